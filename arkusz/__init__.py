@@ -1,0 +1,1 @@
+"""Trading on the Warsaw Stock Exchange: the library under the arkusz terminal."""

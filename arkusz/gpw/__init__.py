@@ -1,0 +1,1 @@
+"""The rules of the Warsaw Stock Exchange and the broker, as tables."""

@@ -1,0 +1,63 @@
+"""What a derivative's symbol says about it, and what one unit of an instrument is worth."""
+
+import re
+from decimal import Decimal
+from enum import Enum, auto
+
+from arkusz.model.instruments import Instrument, Kind
+
+FUTURE_MONTHS = "FGHJKMNQUVXZ"
+CALL_MONTHS = "ABCDEFGHIJKL"
+PUT_MONTHS = "MNOPQRSTUVWX"
+
+_FUTURE = re.compile(rf"F(?P<underlying>[A-Z0-9]{{3}})[{FUTURE_MONTHS}][0-9]{{2}}(?:20)?")
+_CURRENCIES = {"USD", "EUR", "GBP", "CHF"}
+_INDEX_MULTIPLIERS = {"W20": 20, "W40": 10}
+_USUAL_STOCK_MULTIPLIER = 100
+_STOCK_MULTIPLIERS = {
+    "LPP": 1,
+    **dict.fromkeys(["11B", "BDX", "CAR", "KRU", "KTY", "MBK", "PLW", "SPL", "TEN"], 10),
+    **dict.fromkeys(["ENA", "EUH", "MIL", "OPL", "PGE", "PXM", "SVE", "TPE"], 1000),
+}
+_OPTION_MULTIPLIER = 10
+_CURRENCY_MULTIPLIER = 1000
+
+
+class FutureClass(Enum):
+    INDEX = auto()
+    CURRENCY = auto()
+    STOCK = auto()
+
+
+def underlying(future: Instrument) -> str | None:
+    """The three letters after the F: `W20` in FW20H2720."""
+    found = _FUTURE.fullmatch(future.symbol) if future.kind is Kind.FUTURE else None
+    return found["underlying"] if found else None
+
+
+def future_class(instrument: Instrument) -> FutureClass | None:
+    code = underlying(instrument)
+    if code is None:
+        return None
+    if code in _INDEX_MULTIPLIERS:
+        return FutureClass.INDEX
+    return FutureClass.CURRENCY if code in _CURRENCIES else FutureClass.STOCK
+
+
+def multiplier(instrument: Instrument) -> int | None:
+    """Złoty per unit of price, or None where it is not known: no venue gives a bond's nominal."""
+    if instrument.kind in (Kind.SHARE, Kind.ETF):
+        return 1
+    if instrument.kind is Kind.OPTION:
+        return _OPTION_MULTIPLIER if instrument.symbol.startswith("OW20") else None
+    code = underlying(instrument)
+    if code is None:
+        return None
+    if code in _CURRENCIES:
+        return _CURRENCY_MULTIPLIER
+    return _INDEX_MULTIPLIERS.get(code) or _STOCK_MULTIPLIERS.get(code, _USUAL_STOCK_MULTIPLIER)
+
+
+def value_of(instrument: Instrument, quantity: int, price: Decimal | None) -> Decimal | None:
+    unit = multiplier(instrument)
+    return None if unit is None or price is None else price * quantity * unit

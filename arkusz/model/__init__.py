@@ -1,0 +1,1 @@
+"""Typed values with no I/O: instruments, prices, orders, accounts and events."""

@@ -1,0 +1,188 @@
+"""Everything that a venue can tell the desk."""
+
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import Literal
+
+from msgspec import Struct
+
+from arkusz.language import N_, _
+from arkusz.model.accounts import Account
+from arkusz.model.instruments import Instrument
+from arkusz.model.market import Bar, Level, NewsItem, Phase, Trade, TradingStatus
+from arkusz.model.orders import Operation, Side, Status, Terms
+
+
+class Link(StrEnum):
+    CONNECTING = "connecting"
+    ONLINE = "online"
+    QUOTES_ONLY = "quotes_only"
+    OFFLINE = "offline"
+
+    @property
+    def label(self) -> str:
+        return _(_LINK_LABELS[self])
+
+
+_LINK_LABELS = {
+    Link.CONNECTING: N_("connecting"),
+    Link.ONLINE: N_("online"),
+    Link.QUOTES_ONLY: N_("quotes only"),
+    Link.OFFLINE: N_("offline"),
+}
+
+
+class LinkChanged(Struct, frozen=True):
+    """`detail` says why the link is not online, and what the user can do."""
+
+    link: Link
+    detail: str = ""
+
+
+class LoggedIn(Struct, frozen=True):
+    """`depth` is the number of book levels in the user's data package. Only a simulator has a clock of its own."""
+
+    depth: int | None = None
+    simulated: bool = False
+    clock_start: datetime | None = None
+    clock_speed: float = 1.0
+
+
+class ReplayStarted(Struct, frozen=True):
+    """The broker is about to repeat the day's orders, and perhaps their fills."""
+
+
+class ReplayEnded(Struct, frozen=True):
+    """An order that has not been reported by now is one that the broker did not list."""
+
+
+class Heartbeat(Struct, frozen=True):
+    """The link is alive."""
+
+
+class Delay(Struct, frozen=True):
+    milliseconds: int
+
+
+class InstrumentsListed(Struct, frozen=True):
+    instruments: list[Instrument]
+
+
+class Subscribed(Struct, frozen=True):
+    """Quotes for exactly these instruments follow, beginning with each one's whole book."""
+
+    isins: frozenset[str]
+
+
+class InstrumentRefused(Struct, frozen=True):
+    instrument: Instrument
+    reason: str
+
+
+FigureName = Literal["open", "close", "high", "low", "reference", "volume", "turnover", "open_interest"]
+
+
+class Figure(Struct, frozen=True, gc=False):
+    """One of an instrument's figures for the day. None withdraws it."""
+
+    isin: str
+    name: FigureName
+    value: Decimal | None
+
+
+class SessionChanged(Struct, frozen=True):
+    """A plain string is a code that this program does not know; None leaves the last value. No ISIN means all."""
+
+    isin: str | None
+    phase: Phase | str | None
+    status: TradingStatus | str | None
+
+
+class EarlierBars(Struct, frozen=True):
+    """One-minute bars from before the subscription, oldest first, from a venue that has them."""
+
+    isin: str
+    bars: list[Bar]
+
+
+class Statement(Struct, frozen=True):
+    accounts: list[Account]
+
+
+class OrderReport(Struct, frozen=True, kw_only=True):
+    """The broker's word on an order. None means that the report does not say.
+
+    `order_id` lasts for the order's life; `handle` is a second ID that the venue needs back and may change.
+    `reference` is the desk's own, from a venue that echoes it. A status code that is not known is put in `text`.
+    """
+
+    order_id: str | None
+    handle: str | None = None
+    reference: str | None = None
+    status: Status | None = None
+    terms: Terms | None = None
+    filled: int | None = None
+    time: datetime | None = None
+    text: str = ""
+
+
+class Fill(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """One execution of the user's order. `execution_id` need not be unique."""
+
+    order_id: str
+    execution_id: str
+    account: str
+    instrument: Instrument
+    side: Side
+    quantity: int
+    price: Decimal
+    time: datetime | None
+    fee: Decimal | None = None
+
+
+class LateRefusal(Struct, frozen=True, kw_only=True):
+    """A refusal that came after the acknowledgement. It may name neither the operation nor the order."""
+
+    operation: Operation | None
+    order_id: str | None = None
+    handle: str | None = None
+    reason: str
+
+
+class Unreadable(Struct, frozen=True):
+    """A frame or a value that was skipped. `about_orders` means that an order report may have been lost with it."""
+
+    reason: str
+    about_orders: bool = False
+
+
+class VenueNotice(Struct, frozen=True):
+    """Something that the user should read, and that belongs to no order."""
+
+    text: str
+
+
+Event = (
+    Level
+    | Trade
+    | Figure
+    | SessionChanged
+    | EarlierBars
+    | Subscribed
+    | InstrumentRefused
+    | InstrumentsListed
+    | OrderReport
+    | Fill
+    | LateRefusal
+    | Statement
+    | NewsItem
+    | LinkChanged
+    | LoggedIn
+    | ReplayStarted
+    | ReplayEnded
+    | Heartbeat
+    | Delay
+    | Unreadable
+    | VenueNotice
+)

@@ -1,0 +1,110 @@
+"""What the desk needs from a venue, and what a venue offers."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, Protocol
+
+from msgspec import Struct
+
+from arkusz.model.events import Event, OrderReport
+from arkusz.model.instruments import Instrument, InstrumentQuery
+from arkusz.model.orders import OrderType, Terms, Validity
+
+Emit = Callable[[Sequence[Event]], None]
+
+Channel = Literal["request", "reply", "push"]
+Tap = Callable[[Channel, Sequence[bytes]], None]
+"""Sees every frame, with passwords already hidden."""
+
+
+class Offer(Struct, frozen=True, kw_only=True):
+    """What a venue can do. Everything above the venue asks this, and never the venue's name."""
+
+    title: str
+    order_types: tuple[OrderType, ...]
+    validities: tuple[Validity, ...]
+    broker_triggers: bool
+    deferred_payment: bool
+    statement: bool
+    news: bool
+    delay: bool
+    max_instruments: int
+    operations_per_window: int | None
+    window_seconds: float
+    operations_per_day: int | None
+    accounts: tuple[str, ...] = ()
+    """The accounts of a venue that sends no statement."""
+
+
+class Target(Struct, frozen=True):
+    """An order at the broker, with the terms on which it was last confirmed."""
+
+    order_id: str
+    handle: str | None
+    terms: Terms
+
+
+class Acknowledged(Struct, frozen=True):
+    report: OrderReport
+
+
+class Refused(Struct, frozen=True):
+    reason: str
+
+
+class NotSent(Struct, frozen=True):
+    """Not one byte of the request left."""
+
+    reason: str
+
+
+class NoAnswer(Struct, frozen=True):
+    """The request may have arrived, and may yet be carried out."""
+
+    reason: str
+
+
+Answer = Acknowledged | Refused | NotSent | NoAnswer
+
+
+class Memory(Protocol):
+    """A few values that a venue keeps between runs. Losing them costs time, never correctness."""
+
+    def recall(self, name: str) -> str | None: ...
+
+    def remember(self, name: str, value: str) -> None: ...
+
+
+class Venue(Protocol):
+    """A broker. An order method sends its request at most once, and reports failure by its answer, not by raising.
+
+    `reference` is the desk's name for an order, at most 16 characters, for venues whose reports echo it.
+    """
+
+    @property
+    def offer(self) -> Offer: ...
+
+    async def run(self, emit: Emit, tap: Tap) -> None:
+        """Connect, and reconnect, until cancelled; then log out.
+
+        Each login emits LoggedIn, then LinkChanged, then the day's orders between ReplayStarted and ReplayEnded.
+        """
+
+    def watch(self, instruments: Sequence[Instrument]) -> None:
+        """Have quotes for exactly these, from now on and after every reconnection."""
+
+    def replay(self) -> None:
+        """Have the broker repeat the day's orders."""
+
+    def frame_text(self, frame: bytes) -> str:
+        """A tapped frame as a person reads it."""
+
+    async def instruments(self, query: InstrumentQuery) -> list[Instrument]:
+        """Raises VenueError."""
+
+    async def place(self, reference: str, terms: Terms) -> Answer: ...
+
+    async def modify(self, reference: str, target: Target, terms: Terms) -> Answer: ...
+
+    async def cancel(self, reference: str, target: Target) -> Answer: ...
+
+    async def status(self, target: Target) -> Answer: ...

@@ -1,0 +1,1 @@
+"""Stylesheets and themes. Every colour lives here."""

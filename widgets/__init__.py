@@ -1,0 +1,1 @@
+"""Widgets draw what they are given, with the Line API, and post messages."""
