@@ -70,9 +70,13 @@ class InstrumentsListed(Struct, frozen=True):
 
 
 class Subscribed(Struct, frozen=True):
-    """Quotes for exactly these instruments follow, beginning with each one's whole book."""
+    """The venue has accepted the filter."""
 
-    isins: frozenset[str]
+
+class BookReset(Struct, frozen=True):
+    """The instrument's whole book and its last trade follow, so what was known of the book no longer holds."""
+
+    isin: str
 
 
 class InstrumentRefused(Struct, frozen=True):
@@ -104,10 +108,6 @@ class EarlierBars(Struct, frozen=True):
 
     isin: str
     bars: list[Bar]
-
-
-class Statement(Struct, frozen=True):
-    accounts: list[Account]
 
 
 class OrderReport(Struct, frozen=True, kw_only=True):
@@ -170,12 +170,13 @@ Event = (
     | SessionChanged
     | EarlierBars
     | Subscribed
+    | BookReset
     | InstrumentRefused
     | InstrumentsListed
     | OrderReport
     | Fill
     | LateRefusal
-    | Statement
+    | Account
     | NewsItem
     | LinkChanged
     | LoggedIn

@@ -1,0 +1,188 @@
+"""The NOL3 venue: one login after another, and the order requests."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Sequence
+
+from msgspec import Struct
+
+from arkusz.errors import VenueError
+from arkusz.language import _
+from arkusz.model.clock import Clock, running_clock, warsaw_now
+from arkusz.model.events import Event, Link, LinkChanged, ReplayEnded, ReplayStarted
+from arkusz.model.instruments import Instrument, InstrumentQuery
+from arkusz.model.orders import OrderType, Terms, Validity
+from arkusz.model.text import clean_line
+from arkusz.venues.nol3 import codes, login, replies, reports, requests
+from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
+from arkusz.venues.nol3.decode import Decoder
+from arkusz.venues.nol3.feed import Feed
+from arkusz.venues.nol3.fixml import ENCODING, hide_password, parse
+from arkusz.venues.nol3.ports import Address
+from arkusz.venues.nol3.replay import ReplayWatch
+from arkusz.venues.nol3.subscription import Subscription
+from arkusz.venues.protocol import Answer, Emit, Memory, NoAnswer, NotSent, Offer, Tap, Target
+from arkusz.venues.tasks import first_to_end
+
+log = logging.getLogger(__name__)
+
+OFFER = Offer(
+    title="NOL3",
+    order_types=tuple(each for each in OrderType if each in codes.ORDER_TYPES),
+    validities=tuple(each for each in Validity if each in codes.VALIDITIES),
+    broker_triggers=True,
+    deferred_payment=True,
+    statement=True,
+    news=True,
+    delay=True,
+    max_instruments=codes.MAX_INSTRUMENTS,
+    operations_per_window=codes.OPERATIONS_PER_WINDOW,
+    window_seconds=codes.WINDOW_SECONDS,
+    operations_per_day=codes.OPERATIONS_PER_DAY,
+)
+_LAST_ID = "nol3_last_request_id"
+_LOGOUT_SECONDS = 1.0
+
+
+class Timing(Struct, frozen=True):
+    """In seconds."""
+
+    reply: float = 15.0  # a busy NOL3 can take over 10
+    silence: float = 20.0
+    replay_quiet: float = 1.0
+    first_retry: float = 0.1
+    longest_retry: float = 3.0
+
+
+class Nol3Venue:
+    def __init__(
+        self, address: Address, memory: Memory | None = None, timing: Timing | None = None, offer: Offer = OFFER
+    ) -> None:
+        self.offer = offer
+        self._address = address
+        self._memory = memory
+        self._timing = timing or Timing()
+        self._channel = SyncChannel(address, self._timing.reply)
+        self._subscription = Subscription(self._channel)
+        self._decoder = Decoder()
+        self._log_in_again = asyncio.Event()
+        self._logged_in = False
+        self._clock: Clock = warsaw_now
+        last_id = memory.recall(_LAST_ID) if memory else None
+        self._channel.last_id = int(last_id) if last_id and last_id.isdecimal() else 0
+
+    async def run(self, emit: Emit, tap: Tap) -> None:
+        self._channel.tap = tap
+        pause = self._timing.first_retry
+        try:
+            while True:
+                began = time.monotonic()
+                try:
+                    await self._stay_logged_in(emit, tap)
+                    emit([LinkChanged(Link.CONNECTING)])
+                except VenueError as error:
+                    emit([LinkChanged(Link.OFFLINE, str(error))])
+                    lasted = time.monotonic() - began > 2 * self._timing.longest_retry
+                    pause = self._timing.first_retry if lasted else min(2 * pause, self._timing.longest_retry)
+                    await asyncio.sleep(pause)
+                await self._log_out()  # only a new login is known to bring a replay
+        finally:
+            await self._log_out()
+
+    def watch(self, instruments: Sequence[Instrument]) -> None:
+        self._decoder.quotes.isins = {each.symbol: each.isin for each in instruments}
+        self._subscription.want(instruments)
+
+    def replay(self) -> None:
+        self._log_in_again.set()
+
+    def frame_text(self, frame: bytes) -> str:
+        return clean_line(frame.decode(ENCODING, "replace"))
+
+    async def user_status(self) -> str:
+        return await login.user_status(self._channel)
+
+    async def instruments(self, query: InstrumentQuery) -> list[Instrument]:
+        reply = await self._channel.ask(requests.instrument_list(query))
+        return await asyncio.to_thread(lambda: replies.instruments(parse(reply)))
+
+    async def place(self, reference: str, terms: Terms) -> Answer:
+        return await self._order(requests.new_order(terms, self._clock()), perishable=True)
+
+    async def modify(self, reference: str, target: Target, terms: Terms) -> Answer:
+        return await self._order(requests.replace(target, terms, self._clock()), perishable=True)
+
+    async def cancel(self, reference: str, target: Target) -> Answer:
+        return await self._order(requests.cancel(target, self._clock()))
+
+    async def status(self, target: Target) -> Answer:
+        return await self._order(requests.order_status(target), perishable=True, to_request=False)
+
+    async def _order(self, request: requests.Request, *, perishable: bool = False, to_request: bool = True) -> Answer:
+        try:
+            return reports.answer(parse(await self._channel.ask(request, perishable=perishable)), to_request=to_request)
+        except NotSentError as error:
+            return NotSent(str(error))
+        except VenueError as error:
+            return NoAnswer(str(error))
+
+    async def _stay_logged_in(self, emit: Emit, tap: Tap) -> None:
+        """Returns when a new login is wanted, and raises when the link fails."""
+        self._log_in_again.clear()
+        response = await login.log_in(self._channel)
+        session = replies.logged_in(response)
+        self._logged_in = True
+        self._remember_last_id()
+        self._clock = running_clock(session.clock_start, session.clock_speed) if session.clock_start else warsaw_now
+        self._decoder = Decoder()
+        self.watch(self._subscription.wanted)
+        replay = ReplayWatch(self._timing.replay_quiet, lambda: emit([ReplayEnded()]))
+        link, detail = codes.LINK_STATES["5" if replies.investor_offline(response) else "3"]
+        greeting: list[Event] = [session, LinkChanged(link, _(detail)), ReplayStarted()]
+        replay.online = link is Link.ONLINE
+
+        def receive(bodies: list[bytes]) -> None:
+            tap("push", [hide_password(body) for body in bodies])
+            outages = self._decoder.outages
+            events = self._decoder.decode(bodies)
+            if not replay.ended:
+                replay.observe(events)
+            elif self._decoder.outages > outages:  # NOL3 is back with the broker, and reports may have been missed
+                self._log_in_again.set()
+            emit(events)
+
+        feed = Feed(lambda: emit(greeting), receive)
+        transport = await self._open(feed)
+        try:
+            await first_to_end(
+                feed.watch(self._timing.silence),
+                self._subscription.keep(emit, simulated=session.simulated),
+                self._log_in_again.wait(),
+            )
+        finally:
+            replay.stop()
+            transport.close()
+
+    async def _open(self, feed: Feed) -> asyncio.BaseTransport:
+        host, port = self._address.host, self._address.find_async_port()
+        try:
+            async with asyncio.timeout(CONNECT_SECONDS):
+                return (await asyncio.get_running_loop().create_connection(lambda: feed, host, port))[0]
+        except OSError as error:
+            message = _("NOL3 took the login, but its second port {host}:{port} does not answer. Check --async-port")
+            raise VenueError(message.format(host=host, port=port)) from error
+
+    async def _log_out(self) -> None:
+        if self._logged_in:
+            self._logged_in = False
+            try:
+                async with asyncio.timeout(_LOGOUT_SECONDS):
+                    await login.log_out(self._channel)
+            except (VenueError, TimeoutError) as error:
+                log.info("No logout, so the next login may be told that it is already logged in: %r", error)
+            self._remember_last_id()
+
+    def _remember_last_id(self) -> None:
+        if self._memory:
+            self._memory.remember(_LAST_ID, str(self._channel.last_id))

@@ -1,0 +1,144 @@
+"""Frames of the asynchronous socket into events. Nothing here raises: what cannot be read becomes `Unreadable`."""
+
+from collections.abc import Callable, Iterable
+
+from arkusz.language import _
+from arkusz.model.accounts import Account, AccountKind, Position
+from arkusz.model.events import (
+    Delay,
+    Event,
+    Heartbeat,
+    Link,
+    LinkChanged,
+    SessionChanged,
+    Unreadable,
+    VenueNotice,
+)
+from arkusz.model.market import NewsItem
+from arkusz.model.numbers import quoted
+from arkusz.model.text import clean_text
+from arkusz.venues.nol3 import codes, replies, reports, values
+from arkusz.venues.nol3.fixml import Element, FixmlError, parse
+from arkusz.venues.nol3.quotes import QuoteDecoder
+
+_ORDER_TAGS = ("ExecRpt", *reports.CHANGE_REFUSALS)
+
+
+class Decoder:
+    """Reads the frames of one login."""
+
+    def __init__(self) -> None:
+        self.quotes = QuoteDecoder()
+        self.outages = 0
+        """How often NOL3 has come back online."""
+        self._online = True
+
+    def decode(self, bodies: Iterable[bytes]) -> list[Event]:
+        events: list[Event] = []
+        for body in bodies:
+            try:
+                if not body:
+                    raise FixmlError(_("An empty frame"))
+                root = parse(body)
+            except FixmlError as error:
+                events.append(Unreadable(str(error), about_orders=any(tag.encode() in body for tag in _ORDER_TAGS)))
+                continue
+            for message in root:
+                tag = message.tag
+                if tag == "MktDataInc":
+                    self.quotes.decode(message, events)
+                else:
+                    self._add(_read(str(tag), message), events)
+        return events
+
+    def _add(self, read: Iterable[Event], events: list[Event]) -> None:
+        for event in read:
+            if isinstance(event, LinkChanged):
+                self.outages += event.link is Link.ONLINE and not self._online
+                self._online = event.link is Link.ONLINE
+            events.append(event)
+
+
+def _read(tag: str, message: Element) -> Iterable[Event]:
+    reader = _READERS.get(tag)
+    if reader is None:
+        return [Unreadable(_("Unknown message {name}").format(name=quoted(tag)))]
+    try:
+        return list(reader(message))
+    except FixmlError as error:
+        return [Unreadable(f"{tag}: {error}", about_orders=tag in _ORDER_TAGS)]
+
+
+def _link_state(message: Element) -> Iterable[Event]:
+    if state := codes.LINK_STATES.get(values.text(message, "UserStatText")):
+        yield LinkChanged(state[0], _(state[1]))
+    elif message.get("UserStat") in ("2", "7"):
+        yield LinkChanged(Link.OFFLINE, f"NOL3: {replies.user_status(message)}")
+    else:
+        yield VenueNotice(f"NOL3: {replies.user_status(message)}")
+
+
+def _session(message: Element) -> Iterable[Event]:
+    phase, status = values.text(message, "SesSub"), values.text(message, "Stat")
+    named = message.find("Instrmt") if message.find("Instrmt") is not None else message.find("Instrm")
+    isin = values.text(named, "ID", "Sym") or None
+    yield SessionChanged(
+        isin, codes.PHASES.get(phase, phase or None), codes.TRADING_STATUSES.get(status, status or None)
+    )
+
+
+def _statement(message: Element) -> Iterable[Event]:
+    funds = {}
+    for fund in message.iter("Fund"):
+        name = values.text(fund, "name")
+        try:
+            if (amount := values.number(fund.get("value"))) is not None:
+                funds[codes.FUNDS.get(name, name)] = amount
+        except FixmlError as error:
+            yield Unreadable(f"Statement {name}: {error}")
+    positions = tuple(
+        Position(values.instrument(held), values.whole(held.get("Acc110")) or 0, values.whole(held.get("Acc120")) or 0)
+        for held in message.iter("Position")
+    )
+    kind = {"T": AccountKind.IKE, "Z": AccountKind.IKZE}.get(values.text(message, "ike"))
+    kind = kind or {"M": AccountKind.CASH, "P": AccountKind.DERIVATIVES}.get(values.text(message, "type"))
+    if not (number := values.text(message, "Acct")):
+        raise values.missing(message, "Acct")
+    yield Account(number, kind or AccountKind.OTHER, funds, positions)
+
+
+def _news(message: Element) -> Iterable[Event]:
+    lines = [message.text or "", *(line.get("Txt", "") for line in message.iter("TxtLn"))]
+    try:
+        time = values.moment(message.get("OrigTm"))
+    except FixmlError as error:
+        time = None
+        yield Unreadable(f"News: {error}")
+    yield NewsItem(time, values.text(message, "Headline"), clean_text("\n".join(lines)).strip())
+
+
+def _delay(message: Element) -> Iterable[Event]:
+    if (milliseconds := values.number(message.get("Txt"))) is None:
+        raise values.missing(message, "Txt")
+    yield Delay(round(milliseconds))
+
+
+def _business_reject(message: Element) -> Iterable[Event]:
+    if message.get("RefMsgTyp") in codes.OPERATIONS or not message.get("RefMsgTyp"):
+        yield reports.late_refusal(message)
+    else:
+        yield VenueNotice(_("NOL3 refused a request ({reason})").format(reason=reports.refusal_reason(message)))
+
+
+_READERS: dict[str, Callable[[Element], Iterable[Event]]] = {
+    "Heartbeat": lambda message: [Heartbeat()],
+    "ExecRpt": reports.execution_report,
+    **dict.fromkeys(reports.CHANGE_REFUSALS, lambda message: [reports.late_refusal(message)]),
+    "BizMsgRej": _business_reject,
+    "UserRsp": _link_state,
+    "TrdgSesStat": _session,
+    "Statement": _statement,
+    "News": _news,
+    "ApplMsgRpt": _delay,
+    "AppIMsgRpt": _delay,  # the manual's spelling, with a capital i
+}

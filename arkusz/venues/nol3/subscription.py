@@ -1,0 +1,79 @@
+"""Keeps NOL3's filter equal to the instruments that are wanted."""
+
+import asyncio
+from collections.abc import Sequence
+
+from arkusz.language import _
+from arkusz.model.events import InstrumentRefused, Subscribed, VenueNotice
+from arkusz.model.instruments import Instrument
+from arkusz.venues.nol3 import replies, requests
+from arkusz.venues.nol3.channel import SyncChannel
+from arkusz.venues.nol3.fixml import parse
+from arkusz.venues.protocol import Emit
+
+_BARS_PER_REQUEST = 4  # so that an order never waits long behind one
+
+
+class Subscription:
+    def __init__(self, channel: SyncChannel) -> None:
+        self._channel = channel
+        self._changed = asyncio.Event()
+        self.wanted: Sequence[Instrument] = ()
+
+    def want(self, instruments: Sequence[Instrument]) -> None:
+        differs = {each.isin for each in instruments} != {each.isin for each in self.wanted}
+        self.wanted = tuple(instruments)
+        if differs:
+            self._changed.set()
+
+    async def keep(self, emit: Emit, *, simulated: bool) -> None:
+        """Runs for one login."""
+        try:  # phases come with each instrument's first quotes, so this goes first
+            replies.expect(parse(await self._channel.ask(requests.session_status(subscribe=True))), "TrdgSesStat")
+        except replies.RequestRefusedError as error:
+            emit([VenueNotice(_("NOL3 will not send session phases ({reason})").format(reason=error))])
+        refused: set[str] = set()
+        charted: set[str] = set()
+        while True:
+            self._changed.clear()
+            refused &= {each.isin for each in self.wanted}
+            wanted = [each for each in self.wanted if each.isin not in refused]
+            try:
+                if culprits := await self._find_refused(wanted):
+                    refused.update(culprit.instrument.isin for culprit in culprits)
+                    emit(culprits)
+                    continue
+            except replies.RequestRefusedError as error:
+                raise replies.RequestRefusedError(
+                    _("NOL3 refused the filter ({reason})").format(reason=error)
+                ) from error
+            emit([Subscribed()])
+            charted &= {each.isin for each in wanted}
+            if simulated:
+                await self._fetch_bars([each for each in wanted if each.isin not in charted], charted, emit)
+            await self._changed.wait()
+
+    async def _find_refused(self, instruments: Sequence[Instrument]) -> list[InstrumentRefused]:
+        """Set the filter. NOL3 refuses all of it for one bad instrument and names none, so halve until it is found."""
+        try:
+            await self._set(instruments)
+        except replies.BadInstrumentError as error:
+            if len(instruments) == 1:
+                return [InstrumentRefused(instruments[0], str(error))]
+            halves = (instruments[: len(instruments) // 2], instruments[len(instruments) // 2 :])
+            culprits = [culprit for half in halves if half for culprit in await self._find_refused(half)]
+            if not culprits:
+                raise
+            return culprits
+        return []
+
+    async def _set(self, instruments: Sequence[Instrument]) -> None:
+        replies.expect(parse(await self._channel.ask(requests.clear_filter())), "MktDataFull")
+        if instruments:
+            replies.expect(parse(await self._channel.ask(requests.set_filter(instruments))), "MktDataFull")
+
+    async def _fetch_bars(self, instruments: list[Instrument], charted: set[str], emit: Emit) -> None:
+        while instruments and not self._changed.is_set():
+            batch, instruments = instruments[:_BARS_PER_REQUEST], instruments[_BARS_PER_REQUEST:]
+            emit(replies.earlier_bars(parse(await self._channel.ask(requests.simulator_bars(batch)))))
+            charted.update(each.isin for each in batch)
