@@ -1,0 +1,80 @@
+"""The file that keeps a paper account between runs, and lets one exchange at a time use it."""
+
+from pathlib import Path
+
+import msgspec
+from filelock import FileLock, Timeout
+
+from arkusz.errors import StoreError
+from arkusz.files.private import private_folder, write_whole
+from arkusz.simulator.broker.records import Records
+
+VERSION = 1
+
+
+class AccountInUseError(StoreError):
+    """Another paper exchange has the file."""
+
+
+class _Header(msgspec.Struct):
+    version: int
+
+
+class _Content(_Header):
+    records: Records
+
+
+class AccountFile:
+    """Locked from its construction until `close`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lock = FileLock(path.with_name(f"{path.name}.lock"), mode=0o600, thread_local=False)
+        try:
+            private_folder(path.parent)
+            self._lock.acquire(blocking=False)
+        except Timeout as error:
+            raise AccountInUseError(f"The paper account {path} is in use by another arkusz. Close that one") from error
+        except OSError as error:
+            raise self._failure("opened", error) from error
+
+    def load(self) -> Records | None:
+        try:
+            content = self.path.read_bytes()
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise self._failure("read", error) from error
+        try:
+            if (version := msgspec.json.decode(content, type=_Header).version) > VERSION:
+                raise StoreError(f"The paper account {self.path} is from a newer arkusz (version {version}). Upgrade")
+            records = msgspec.json.decode(content, type=_Content).records
+            _check_sense(records)
+        except (msgspec.DecodeError, ValueError, RecursionError) as error:
+            message = f"The paper account {self.path} is damaged ({error}). `arkusz sim --reset` starts a new one"
+            raise StoreError(message) from error
+        return records
+
+    def save(self, records: Records) -> None:
+        try:
+            write_whole(self.path, msgspec.json.encode(_Content(VERSION, records)))
+        except OSError as error:
+            raise self._failure("saved", error) from error
+
+    def close(self) -> None:
+        self._lock.release()
+
+    def _failure(self, action: str, error: OSError) -> StoreError:
+        return StoreError(f"The paper account {self.path} cannot be {action}: {error.strerror or error}")
+
+
+def _check_sense(records: Records) -> None:
+    """What well-formed JSON can still get wrong, as after an edit by hand."""
+    for order_id, order in records.orders.items():
+        known = order_id == order.order_id and order_id.isdecimal() and order.terms.account in records.ledgers
+        if not (known and 0 <= order.filled <= order.terms.quantity):
+            raise ValueError(f"order {order_id!r} makes no sense")
+    if not all(ledger.cash.is_finite() for ledger in records.ledgers.values()):
+        raise ValueError("cash is not a number")
+    if not all(price.is_finite() and price > 0 for price in records.prices.values()):
+        raise ValueError("a price is not above zero")

@@ -1,0 +1,78 @@
+"""Starts the paper exchange in a process of its own. This module stays light: the engine is imported only there."""
+
+import asyncio
+import logging
+import os
+import subprocess
+import sys
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import arkusz
+from arkusz.errors import ArkuszError
+
+log = logging.getLogger(__name__)
+
+_START_SECONDS = 60
+_STOP_SECONDS = 3
+
+# The child is kept out of reach of the terminal's Ctrl+C.
+if sys.platform == "win32":
+    _CREATION_FLAGS = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+else:
+    _CREATION_FLAGS = 0
+
+
+@asynccontextmanager
+async def paper_exchange(
+    state_file: Path, *, seed: int | None = None, day_speed: float | None = None
+) -> AsyncIterator[tuple[int, int]]:
+    """Yields the synchronous and the asynchronous port, on loopback. With no seed every run is a new market."""
+    child = await _start(state_file, int.from_bytes(os.urandom(4)) if seed is None else seed, day_speed or 0)
+    assert child.stdin and child.stdout and child.stderr
+    complaints = asyncio.create_task(_last_line(child.stderr))
+    try:
+        try:
+            ports = (await asyncio.wait_for(child.stdout.readline(), _START_SECONDS)).split()
+        except TimeoutError as error:
+            raise ArkuszError(f"The paper exchange did not start within {_START_SECONDS} seconds") from error
+        if len(ports) != 2:
+            child.stdin.close()
+            raise ArkuszError(await complaints or "The paper exchange ended as it started, and gave no reason")
+        yield int(ports[0]), int(ports[1])
+    finally:
+        child.stdin.close()
+        try:
+            await asyncio.wait_for(child.wait(), _STOP_SECONDS)
+        except TimeoutError:
+            child.kill()
+            await child.wait()
+        await complaints
+
+
+async def _start(state_file: Path, seed: int, day_speed: float) -> asyncio.subprocess.Process:
+    # The child must import this very copy of the package, and nothing from the folder that the user happens to be in.
+    search_path = filter(None, (str(Path(arkusz.__file__).parent.parent), os.environ.get("PYTHONPATH")))
+    try:
+        return await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-m", "arkusz.simulator.child_main", state_file, str(seed), str(day_speed)),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(search_path), "PYTHONIOENCODING": "utf-8"},
+            start_new_session=True,
+            creationflags=_CREATION_FLAGS,
+        )
+    except OSError as error:
+        raise ArkuszError(f"The paper exchange cannot be started: {error}") from error
+
+
+async def _last_line(errors: asyncio.StreamReader) -> str:
+    """Logs all that the child says until it ends."""
+    last = ""
+    async for line in errors:
+        if text := line.decode("utf-8", "replace").rstrip():
+            log.info("Paper exchange: %s", text)
+            last = text
+    return last

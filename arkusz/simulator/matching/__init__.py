@@ -1,0 +1,1 @@
+"""The exchange proper: one book per instrument, and the rules by which its orders trade."""

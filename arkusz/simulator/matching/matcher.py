@@ -1,0 +1,142 @@
+"""Trading in one book. What phase it is, and which orders may come in, is the market's business."""
+
+from decimal import Decimal
+from typing import Protocol
+
+from arkusz.gpw.collars import Collar, dynamic_collar, static_collar
+from arkusz.gpw.order_rules import IMMEDIATE
+from arkusz.model.orders import OrderType, Side, Status, Validity
+from arkusz.simulator.catalogue import Listing
+from arkusz.simulator.matching.book import BookSide
+from arkusz.simulator.matching.order import Order
+from arkusz.simulator.matching.pricing import auction_price, continuous_price
+from arkusz.simulator.matching.tape import Tape
+
+
+class Observer(Protocol):
+    """Hears what befalls every order, and must not call back into the market."""
+
+    def traded(self, order: Order, quantity: int, price: Decimal, moment: float) -> None: ...
+
+    def ended(self, order: Order, moment: float) -> None:
+        """The order is gone without being filled."""
+
+
+class Matcher:
+    def __init__(self, listing: Listing, tape: Tape, observer: Observer, now: float) -> None:
+        self._listing = listing
+        self._tape = tape
+        self._observer = observer
+        self.now = now
+        self.sides = {side: BookSide(side) for side in Side}
+        self.collar_centre = tape.reference
+        self.new_prices: list[Decimal] = []
+        """Of the trades since the triggers were last looked at."""
+
+    @property
+    def static_collar(self) -> Collar:
+        return static_collar(self._listing.instrument, self.collar_centre)
+
+    def next_price(self, incoming: Order) -> Decimal | None:
+        """The price at which `incoming` would begin to trade."""
+        opposite = self.sides[incoming.terms.side.opposite]
+        return continuous_price(incoming, resting, opposite, self._tape.price) if (resting := opposite.first) else None
+
+    def crossing_price(self) -> Decimal | None:
+        """A price at which the best bid and the best ask would trade, if they meet."""
+        return self.next_price(bid) if (bid := self.sides[Side.BUY].first) else None
+
+    def execute(self, order: Order, *, least: int, only_at: Decimal | None = None) -> bool:
+        """Trade an incoming order, if `least` of it can trade, and rest what is left. True if a collar stopped it."""
+        if least and self._available(order, only_at) < least:
+            whole = order.terms.validity is Validity.FILL_OR_KILL
+            self.end(order, Status.CANCELLED, f"The {'whole' if whole else 'minimum'} quantity was not on offer")
+            return False
+        opposite, collar = self.sides[order.terms.side.opposite], self._trading_collar()
+        stopped = False
+        while order.leaves and (resting := opposite.first) and (price := self._price(order, resting, only_at)):
+            if stopped := not (only_at or collar.holds(price)):
+                break
+            quantity = min(order.leaves, resting.shown)
+            self._print(price, quantity)
+            self._fill_resting(resting, quantity, price)
+            self._fill(order, quantity, price)
+        if order.leaves and order.terms.validity in IMMEDIATE:
+            self.end(order, Status.CANCELLED, "The rest could not trade at once")
+        elif order.leaves:
+            self.sides[order.terms.side].add(order)
+        return stopped and order.leaves > 0
+
+    def auction(self) -> Decimal | None:
+        """Trade all that can trade at one price. Orders take part in full, icebergs too."""
+        bids, asks = self.sides[Side.BUY], self.sides[Side.SELL]
+        price = auction_price(bids, asks, self._listing.grid, self._tape.price, self.static_collar)
+        if price:
+            takers = [[order for order in side if order.accepts(price)] for side in (bids, asks)]
+            volume = min(sum(order.leaves for order in orders) for orders in takers)
+            self._print(price, volume)
+            for orders in takers:
+                left = volume
+                for order in orders:
+                    if quantity := min(left, order.leaves):
+                        left -= quantity
+                        self._fill_resting(order, quantity, price)
+        for order in (*bids, *asks):
+            if order.limit is None and order.terms.type is OrderType.PCR:
+                if price:
+                    self.move(order, price)
+                else:
+                    self.end(order, Status.EXPIRED, "The auction set no price")
+        return price
+
+    def move(self, order: Order, limit: Decimal) -> None:
+        side = self.sides[order.terms.side]
+        side.remove(order)
+        order.limit = limit
+        side.add(order)
+
+    def end(self, order: Order, status: Status, note: str) -> None:
+        if order in (side := self.sides[order.terms.side]):
+            side.remove(order)
+        order.status, order.note = status, note
+        self._observer.ended(order, self.now)
+
+    def _trading_collar(self) -> Collar:
+        static = self.static_collar
+        if self._tape.open is None:
+            return static
+        dynamic = dynamic_collar(self._listing.instrument, self._tape.price)
+        return Collar(max(static.low, dynamic.low), min(static.high, dynamic.high))
+
+    def _price(self, incoming: Order, resting: Order, only_at: Decimal | None) -> Decimal | None:
+        if only_at:
+            return only_at if incoming.accepts(only_at) and resting.accepts(only_at) else None
+        return continuous_price(incoming, resting, self.sides[resting.terms.side], self._tape.price)
+
+    def _available(self, incoming: Order, only_at: Decimal | None) -> int:
+        collar, quantity = self._trading_collar(), 0
+        for resting in self.sides[incoming.terms.side.opposite]:
+            price = self._price(incoming, resting, only_at)
+            if price is None or not (only_at or collar.holds(price)):
+                break
+            quantity += resting.leaves
+        return quantity
+
+    def _print(self, price: Decimal, quantity: int) -> None:
+        self._tape.record(price, quantity, self.now)
+        self.new_prices.append(price)
+
+    def _fill_resting(self, order: Order, quantity: int, price: Decimal) -> None:
+        order.shown -= quantity
+        self._fill(order, quantity, price)
+        if order.shown <= 0:
+            side = self.sides[order.terms.side]
+            side.remove(order)
+            if order.leaves:
+                side.add(order)
+
+    def _fill(self, order: Order, quantity: int, price: Decimal) -> None:
+        order.filled += quantity
+        if order.filled == order.terms.quantity:
+            order.status = Status.FILLED
+        self._observer.traded(order, quantity, price, self.now)

@@ -1,0 +1,1 @@
+"""NOL3 in front of the paper exchange."""

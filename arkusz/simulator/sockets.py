@@ -1,0 +1,82 @@
+"""A server's listening sockets, connections and tasks, which all end together."""
+
+import asyncio
+import logging
+import os
+import socket
+from collections.abc import Callable, Coroutine
+
+from arkusz.errors import ArkuszError
+
+log = logging.getLogger(__name__)
+
+Work = Coroutine[None, None, None]
+Handler = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Work]
+
+
+async def until_closed(reader: asyncio.StreamReader) -> None:
+    while await reader.read(4096):
+        pass
+
+
+class Sockets:
+    """A client's failure ends only its connection. Any other error stops all serving, and `close` raises it."""
+
+    def __init__(self) -> None:
+        self.failed = asyncio.Event()
+        self._failure: BaseException | None = None
+        self._servers: list[asyncio.Server] = []
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._stopping = False
+
+    async def listen(self, handler: Handler, host: str, port: int) -> int:
+        def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+            if self._stopping:
+                writer.transport.abort()
+            else:
+                self.run(_serve(handler, reader, writer)).add_done_callback(lambda _: writer.transport.abort())
+
+        try:
+            # One socket, so that a name with two addresses does not get two different free ports.
+            listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        except OSError as error:
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+            raise ArkuszError(f"The paper exchange cannot listen on {host}:{port}: {reason}") from error
+        self._servers.append(await asyncio.start_server(accept, sock=listener))
+        return int(listener.getsockname()[1])
+
+    def run(self, work: Work) -> asyncio.Task[None]:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._finished)
+        return task
+
+    async def close(self) -> None:
+        self._stop()
+        if self._tasks:
+            await asyncio.wait(self._tasks)
+        await asyncio.sleep(0)  # an aborted socket closes on the loop's next turn
+        if self._failure:
+            raise self._failure
+
+    def _finished(self, task: asyncio.Task[None]) -> None:
+        self._tasks.discard(task)
+        if not task.cancelled() and (error := task.exception()):
+            self._failure = self._failure or error
+            self.failed.set()
+            self._stop()
+
+    def _stop(self) -> None:
+        self._stopping = True
+        for server in self._servers:
+            server.close()
+        for task in self._tasks:
+            task.cancel()
+
+
+async def _serve(handler: Handler, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    try:
+        writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        await handler(reader, writer)
+    except OSError as error:  # which includes a timeout
+        log.info("A client's connection ended: %r", error)
