@@ -41,12 +41,10 @@ class LinkChanged(Struct, frozen=True):
 
 
 class LoggedIn(Struct, frozen=True):
-    """`depth` is the number of book levels in the user's data package. Only a simulator has a clock of its own."""
+    """`depth` is the number of book levels in the user's data package."""
 
     depth: int | None = None
     simulated: bool = False
-    clock_start: datetime | None = None
-    clock_speed: float = 1.0
 
 
 class ReplayStarted(Struct, frozen=True):
@@ -65,12 +63,14 @@ class Delay(Struct, frozen=True):
     milliseconds: int
 
 
-class InstrumentsListed(Struct, frozen=True):
-    instruments: list[Instrument]
-
-
 class Subscribed(Struct, frozen=True):
     """The venue has accepted the filter."""
+
+
+class QuotesRefused(Struct, frozen=True):
+    """No quotes come until the next `Subscribed`."""
+
+    reason: str
 
 
 class BookReset(Struct, frozen=True):
@@ -170,9 +170,9 @@ Event = (
     | SessionChanged
     | EarlierBars
     | Subscribed
+    | QuotesRefused
     | BookReset
     | InstrumentRefused
-    | InstrumentsListed
     | OrderReport
     | Fill
     | LateRefusal

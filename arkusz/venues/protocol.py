@@ -1,6 +1,7 @@
 """What the desk needs from a venue, and what a venue offers."""
 
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from typing import Literal, Protocol
 
 from msgspec import Struct
@@ -38,7 +39,7 @@ class Offer(Struct, frozen=True, kw_only=True):
 class Target(Struct, frozen=True):
     """An order at the broker, with the terms on which it was last confirmed."""
 
-    order_id: str
+    order_id: str | None
     handle: str | None
     terms: Terms
 
@@ -88,6 +89,9 @@ class Venue(Protocol):
 
         Each login emits LoggedIn, then LinkChanged, then the day's orders between ReplayStarted and ReplayEnded.
         """
+
+    def now(self) -> datetime:
+        """The time at the exchange."""
 
     def watch(self, instruments: Sequence[Instrument]) -> None:
         """Have quotes for exactly these, from now on and after every reconnection."""

@@ -58,8 +58,7 @@ class SyncChannel:
             async with asyncio.timeout(CONNECT_SECONDS):
                 reader, writer = await asyncio.open_connection(host, port)
         except (OSError, UnicodeError) as error:
-            message = _("NOL3 does not answer at {host}:{port}. Log in on the broker's website and start NOL3 there")
-            raise NotSentError(message.format(host=host, port=port)) from error
+            raise NotSentError(_(self._address.if_absent).format(host=host, port=port)) from error
         try:
             self.last_id += 1
             body = serialise(request(self.last_id))

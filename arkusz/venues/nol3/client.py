@@ -4,21 +4,21 @@ import asyncio
 import logging
 import time
 from collections.abc import Sequence
+from datetime import datetime
 
 from msgspec import Struct
 
 from arkusz.errors import VenueError
 from arkusz.language import _
-from arkusz.model.clock import Clock, running_clock, warsaw_now
+from arkusz.model.clock import Clock, warsaw_now
 from arkusz.model.events import Event, Link, LinkChanged, ReplayEnded, ReplayStarted
 from arkusz.model.instruments import Instrument, InstrumentQuery
 from arkusz.model.orders import OrderType, Terms, Validity
-from arkusz.model.text import clean_line
 from arkusz.venues.nol3 import codes, login, replies, reports, requests
 from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
 from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.feed import Feed
-from arkusz.venues.nol3.fixml import ENCODING, hide_password, parse
+from arkusz.venues.nol3.fixml import frame_text, hide_password, parse
 from arkusz.venues.nol3.ports import Address
 from arkusz.venues.nol3.replay import ReplayWatch
 from arkusz.venues.nol3.subscription import Subscription
@@ -90,6 +90,9 @@ class Nol3Venue:
         finally:
             await self._log_out()
 
+    def now(self) -> datetime:
+        return self._clock()
+
     def watch(self, instruments: Sequence[Instrument]) -> None:
         self._decoder.quotes.isins = {each.symbol: each.isin for each in instruments}
         self._subscription.want(instruments)
@@ -98,7 +101,7 @@ class Nol3Venue:
         self._log_in_again.set()
 
     def frame_text(self, frame: bytes) -> str:
-        return clean_line(frame.decode(ENCODING, "replace"))
+        return frame_text(frame)
 
     async def user_status(self) -> str:
         return await login.user_status(self._channel)
@@ -134,7 +137,7 @@ class Nol3Venue:
         session = replies.logged_in(response)
         self._logged_in = True
         self._remember_last_id()
-        self._clock = running_clock(session.clock_start, session.clock_speed) if session.clock_start else warsaw_now
+        self._clock = replies.exchange_clock(response)
         self._decoder = Decoder()
         self.watch(self._subscription.wanted)
         replay = ReplayWatch(self._timing.replay_quiet, lambda: emit([ReplayEnded()]))

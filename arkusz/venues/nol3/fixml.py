@@ -7,6 +7,7 @@ from lxml import etree
 
 from arkusz.errors import VenueError
 from arkusz.language import _
+from arkusz.model.text import clean_line
 
 ENCODING = "cp1250"
 ROOT_OPEN = '<FIXML v="5.0" r="20080317" s="20080314">'
@@ -59,6 +60,10 @@ def element(tag: str, children: Iterable[Element] = (), /, **attributes: object)
 def serialise(*messages: Element) -> bytes:
     text = "".join(etree.tostring(message, encoding="unicode") for message in messages)
     return (ROOT_OPEN + text + ROOT_CLOSE).encode(ENCODING, "xmlcharrefreplace")
+
+
+def frame_text(body: bytes) -> str:
+    return clean_line(body.decode(ENCODING, "replace"))
 
 
 def hide_password(body: bytes) -> bytes:

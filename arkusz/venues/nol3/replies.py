@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from arkusz.errors import VenueError
 from arkusz.language import _
+from arkusz.model.clock import Clock, running_clock, warsaw_now
 from arkusz.model.events import EarlierBars, LoggedIn
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.market import BOOK_DEPTH, Bar
@@ -64,9 +65,13 @@ def logged_in(message: Element) -> LoggedIn:
     return LoggedIn(
         depth=None if depth is None else 1 if depth == 1 else BOOK_DEPTH,
         simulated=message.get("Simulator") == "arkusz",
-        clock_start=values.moment(message.get("SimTime")),
-        clock_speed=float(values.number(message.get("SimSpeed")) or 1),
     )
+
+
+def exchange_clock(message: Element) -> Clock:
+    """Only the simulator, when it plays a whole day, has a clock of its own."""
+    start = values.moment(message.get("SimTime"))
+    return running_clock(start, float(values.number(message.get("SimSpeed")) or 1)) if start else warsaw_now
 
 
 def instruments(reply: Element) -> list[Instrument]:

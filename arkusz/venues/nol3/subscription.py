@@ -2,15 +2,17 @@
 
 import asyncio
 from collections.abc import Sequence
+from contextlib import suppress
 
 from arkusz.language import _
-from arkusz.model.events import InstrumentRefused, Subscribed, VenueNotice
+from arkusz.model.events import InstrumentRefused, QuotesRefused, Subscribed, VenueNotice
 from arkusz.model.instruments import Instrument
 from arkusz.venues.nol3 import replies, requests
 from arkusz.venues.nol3.channel import SyncChannel
 from arkusz.venues.nol3.fixml import parse
 from arkusz.venues.protocol import Emit
 
+_RETRY_SECONDS = 5.0
 _BARS_PER_REQUEST = 4  # so that an order never waits long behind one
 
 
@@ -43,10 +45,13 @@ class Subscription:
                     refused.update(culprit.instrument.isin for culprit in culprits)
                     emit(culprits)
                     continue
-            except replies.RequestRefusedError as error:
-                raise replies.RequestRefusedError(
-                    _("NOL3 refused the filter ({reason})").format(reason=error)
-                ) from error
+            except replies.StaleIdError:
+                raise  # a new login finds a good ID
+            except replies.RequestRefusedError as error:  # orders still work, so the link stays up
+                emit([QuotesRefused(_("NOL3 refused the filter ({reason})").format(reason=error))])
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._changed.wait(), _RETRY_SECONDS)
+                continue
             emit([Subscribed()])
             charted &= {each.isin for each in wanted}
             if simulated:

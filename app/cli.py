@@ -1,0 +1,73 @@
+"""The `arkusz` command. A subcommand's module is imported only when it is used, and Textual only by the terminal."""
+
+import importlib
+import io
+import sys
+
+import click
+
+from app.options import Options, connection_options, terminal_options
+from arkusz.errors import ArkuszError
+
+# Each name's module in app.commands has a command of that name.
+COMMANDS = {
+    "replay": "replay",
+    "sim": "sim",
+}
+EXIT_ERROR = 1
+EXIT_INTERRUPTED = 130
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(importlib.import_module(f"app.commands.{COMMANDS[cmd_name]}"), cmd_name)
+        return command
+
+
+@click.group(cls=_LazyGroup, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@connection_options
+@terminal_options
+@click.version_option(package_name="arkusz", message="arkusz %(version)s")
+@click.pass_context
+def arkusz(context: click.Context) -> None:
+    """A trading terminal for the Warsaw Stock Exchange. With no arguments it opens on the paper exchange."""
+    if context.invoked_subcommand is None:
+        from app.launch import run_terminal
+
+        run_terminal(context.ensure_object(Options))
+
+
+def main() -> None:
+    """Every failure is one line on standard error."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Windows would write a pipe in its legacy code page
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        status = arkusz.main(prog_name="arkusz", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.ClickException as error:
+        _fail(error.format_message(), error.exit_code)
+    except click.Abort:
+        sys.exit(EXIT_INTERRUPTED)
+    except ArkuszError as error:
+        _fail(str(error), EXIT_ERROR)
+    except Exception as error:  # noqa: BLE001 - a traceback goes to the log, and never with its variables
+        from app.crash import report_crash
+
+        _fail(report_crash(error), EXIT_ERROR)
+    else:
+        sys.exit(status if isinstance(status, int) else 0)
+
+
+def _fail(message: str, status: int) -> None:
+    from arkusz.model.text import clean_line
+
+    click.echo(f"arkusz: {clean_line(message)}", err=True)
+    sys.exit(status)

@@ -1,0 +1,31 @@
+"""Chooses the language and installs its catalogue."""
+
+import gettext
+import locale
+import os
+import sys
+from importlib.resources import files
+
+from arkusz import language
+
+DECIMAL_MARKS = {"en": ".", "pl": ","}
+
+
+def use_language(code: str | None) -> None:
+    """None follows the system."""
+    code = code or system_language()
+    catalogue = gettext.NullTranslations()
+    if code != "en":
+        with files("app").joinpath("locales", code, "LC_MESSAGES", "arkusz.mo").open("rb") as file:
+            catalogue = gettext.GNUTranslations(file)
+    language.use(catalogue, DECIMAL_MARKS[code])
+
+
+def system_language() -> str:
+    name = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    if sys.platform == "win32" and not name:
+        import ctypes
+
+        name = locale.windows_locale.get(ctypes.windll.kernel32.GetUserDefaultUILanguage(), "")
+    code = name[:2].lower()
+    return code if code in DECIMAL_MARKS else "en"

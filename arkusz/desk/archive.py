@@ -1,0 +1,70 @@
+"""Keeps a venue's files: the journal, and the bars and news that are written in the background."""
+
+import asyncio
+from pathlib import Path
+
+from arkusz.desk.bars import MOST_BARS
+from arkusz.desk.board import Quote
+from arkusz.desk.news import MOST_ITEMS
+from arkusz.desk.state import DeskState
+from arkusz.errors import StoreError
+from arkusz.model.market import Bar, NewsItem
+from arkusz.model.notices import Topic
+from arkusz.store.journal import Journal
+from arkusz.store.market import MarketStore
+
+
+class Archive:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.journal = Journal(folder / "journal.db")
+        try:
+            self.market = MarketStore(folder / "market.db")
+        except StoreError:
+            self.journal.close()
+            raise
+        self._error = ""
+
+    def close(self) -> None:
+        self.journal.close()
+        self.market.close()
+
+    def load_news(self, state: DeskState) -> None:
+        state.news.load(self.market.news(MOST_ITEMS))
+
+    def resume_bars(self, quote: Quote) -> None:
+        """With the newest stored bar, so that a restart within its minute adds to it."""
+        if not quote.bars.bars:
+            quote.bars.replace(self.market.bars(quote.instrument.isin, 1), complete=False)
+
+    def stored_bars(self, quote: Quote, most: int = MOST_BARS) -> list[Bar]:
+        """Those from before the ones in memory."""
+        if quote.bars.complete:
+            return []
+        stored, recent = self.market.bars(quote.instrument.isin, most), quote.bars.bars
+        return [bar for bar in stored if not recent or bar.start < recent[0].start]
+
+    async def save_in_background(self, state: DeskState) -> None:
+        bars, news = self._take_unsaved(state)
+        if bars or news:
+            try:
+                await asyncio.to_thread(self.market.save, bars, news, state.now())
+            except StoreError as error:
+                self._report(state, error)
+
+    def save_now(self, state: DeskState) -> None:
+        bars, news = self._take_unsaved(state)
+        if bars or news:
+            try:
+                self.market.save(bars, news, state.now())
+            except StoreError as error:
+                self._report(state, error)
+
+    def _take_unsaved(self, state: DeskState) -> tuple[list[tuple[str, Bar]], list[NewsItem]]:
+        bars = [(isin, bar) for isin, quote in state.board.quotes.items() for bar in quote.bars.take_unsaved()]
+        return bars, state.news.take_unsaved()
+
+    def _report(self, state: DeskState, error: StoreError) -> None:
+        if str(error) != self._error:
+            self._error = str(error)
+            state.tell(Topic.WARNING, self._error)

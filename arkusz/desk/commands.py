@@ -1,0 +1,220 @@
+"""Orders as text, in English or Polish: `buy 10 KGHM 276,05`, `amend 007 price=ask-1`, `cancel all`."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from msgspec.structs import replace
+
+from arkusz.desk.board import Quote
+from arkusz.desk.review import Intent, cancellation, modification, new_order
+from arkusz.desk.state import DeskState
+from arkusz.errors import InputError
+from arkusz.gpw.contracts import value_of
+from arkusz.language import _
+from arkusz.model.instruments import Instrument
+from arkusz.model.numbers import format_money, parse_date, parse_price, parse_quantity, parse_time, quoted
+from arkusz.model.orders import Deferred, OrderType, Side, Terms, Validity
+from arkusz.model.text import fold
+
+LONGEST_COMMAND = 500
+
+# Words are compared without case or diacritics.
+SIDES = {"buy": Side.BUY, "kup": Side.BUY, "sell": Side.SELL, "sprzedaj": Side.SELL}
+AMEND = ("amend", "modify", "zmien")
+CANCEL = ("cancel", "anuluj")
+ALL = ("all", "wszystko", "wszystkie")
+TYPES = {"pkc": OrderType.PKC, "pcr": OrderType.PCR, "pcro": OrderType.PCRO, "peg": OrderType.PEG}
+VALIDITIES = {
+    **{validity.value: validity for validity in Validity if validity is not Validity.OTHER},
+    "dzien": Validity.DAY,
+    "gtc": Validity.UNTIL_CANCELLED,
+    "ioc": Validity.IMMEDIATE,
+    "fok": Validity.FILL_OR_KILL,
+    "wua": Validity.FILL_OR_KILL,
+    "otwarcie": Validity.OPENING_AUCTION,
+    "close": Validity.CLOSING_AUCTION,
+    "zamkniecie": Validity.CLOSING_AUCTION,
+}
+OPTIONS = {
+    **dict.fromkeys(("price", "limit", "cena"), "price"),
+    **dict.fromkeys(("qty", "ilosc"), "quantity"),
+    **dict.fromkeys(("stop", "limakt"), "stop_price"),
+    **dict.fromkeys(("until", "do", "wdd", "wdc"), "until"),
+    **dict.fromkeys(("show", "ujawnij"), "display_quantity"),
+    **dict.fromkeys(("account", "rachunek"), "account"),
+    "min": "min_quantity",
+    "ddm": "trigger_price",
+    "otp": "deferred",
+}
+_DEFERRED = {
+    "p": Deferred.SECURED,
+    "secured": Deferred.SECURED,
+    "t": Deferred.UNSECURED,
+    "unsecured": Deferred.UNSECURED,
+}
+_RELATIVE = re.compile(r"(bid|ask|last|kupno|sprzedaz|kurs)([+-][0-9]{1,3})?")
+_BY_VALUE = re.compile(r"(.+?) ?(?:zl|pln)")
+_THOUSANDS = re.compile(r"[0-9]{3}(?:[.,][0-9]+)?(?:zl|pln)?")
+
+
+class NoQuoteError(InputError):
+    """The command depends on a live price that is not there."""
+
+    def __init__(self, instrument: Instrument, what: str) -> None:
+        super().__init__(_("{symbol} has no live {what} now").format(symbol=instrument.symbol, what=what), "price")
+        self.instrument = instrument
+
+
+def read_price(state: DeskState, instrument: Instrument, text: str) -> Decimal:
+    """A number, or `bid`, `ask` or `last` with an optional count of ticks."""
+    quote = state.board.quote(instrument)
+    relative = _RELATIVE.fullmatch(fold(text).replace(" ", ""))
+    if relative is None:
+        return parse_price(text, quote.price)
+    side = {"bid": Side.BUY, "kupno": Side.BUY, "ask": Side.SELL, "sprzedaz": Side.SELL}.get(relative[1])
+    base = quote.best(side) if side else quote.last
+    if base is None or state.link.stale:
+        raise NoQuoteError(instrument, relative[1])
+    return quote.grid.step(base, int(relative[2] or 0))
+
+
+def read_quantity(state: DeskState, instrument: Instrument, side: Side, price: Decimal | None, text: str) -> int:
+    """A number, or as many as `5000zł` buys before the fee."""
+    by_value = _BY_VALUE.fullmatch(fold(text.strip()))
+    if by_value is None:
+        return parse_quantity(text)
+    budget = parse_price(by_value[1], near=Decimal(10**9))  # so that 5,000zł is never read as five
+    price = price or _live_price(state, state.board.quote(instrument), side)
+    if (unit := value_of(instrument, 1, price)) is None:
+        raise InputError(_("The value of one {symbol} is not known: give a quantity").format(symbol=instrument.symbol))
+    if budget < unit:
+        raise InputError(
+            _("One {symbol} is worth {value} PLN").format(symbol=instrument.symbol, value=format_money(unit))
+        )
+    return int(budget // unit)
+
+
+def parse(state: DeskState, text: str) -> list[Intent]:
+    """Every word must be understood, and none may contradict another."""
+    if len(text) > LONGEST_COMMAND:
+        raise InputError(_("A command has {most} characters at most").format(most=LONGEST_COMMAND))
+    verb, *words = _words(text) or [""]
+    if verb in SIDES:
+        return [new_order(_new_terms(state, SIDES[verb], words))]
+    if verb in AMEND:
+        return [_amendment(state, words)]
+    if verb in CANCEL:
+        return _cancellations(state, words)
+    raise InputError(_("Start with buy, sell, amend or cancel, as in: buy 10 KGHM 276,05"))
+
+
+def _live_price(state: DeskState, quote: Quote, side: Side) -> Decimal:
+    price = quote.best(side.opposite) or quote.last
+    if price is None or state.link.stale:
+        raise NoQuoteError(quote.instrument, _("price"))
+    return price
+
+
+def _words(text: str) -> list[str]:
+    """Split at spaces, but keep `1 000` and `5000 zł` whole. An order's number is never the start of one."""
+    words: list[str] = []
+    for word in re.sub(r" ?= ?", "=", " ".join(fold(text).split())).split():
+        number = words[-1].rpartition("=")[2] if len(words) > (2 if words and words[0] in AMEND + CANCEL else 1) else ""
+        grouped = re.fullmatch(r"[0-9]{1,3}(?: [0-9]{3})*", number) and _THOUSANDS.fullmatch(word)
+        if grouped or (word in ("zl", "pln") and number[-1:].isdigit()):
+            words[-1] += f" {word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _sort_words(words: list[str]) -> dict[str, Any]:
+    """What each word is about. Values stay text, apart from the type and the validity."""
+    said: dict[str, Any] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        meaning: tuple[str, object]
+        if equals and name in OPTIONS:
+            meaning = (OPTIONS[name], value)
+        elif word in TYPES:
+            meaning = ("type", TYPES[word])
+        elif word in VALIDITIES:
+            meaning = ("validity", VALIDITIES[word])
+        elif not equals and (word[0].isdigit() or _RELATIVE.fullmatch(word)):
+            meaning = ("price", word)
+        else:
+            raise InputError(_("{word} is not understood").format(word=quoted(word)))
+        if meaning[0] in said:
+            raise InputError(_("{word} repeats or contradicts an earlier word").format(word=quoted(word)))
+        said[meaning[0]] = meaning[1]
+    return said
+
+
+def _read_options(state: DeskState, instrument: Instrument, said: dict[str, Any]) -> dict[str, Any]:
+    readers: dict[str, Callable[[str], object]] = {
+        **dict.fromkeys(("price", "stop_price", "trigger_price"), lambda text: read_price(state, instrument, text)),
+        **dict.fromkeys(("quantity", "min_quantity", "display_quantity"), parse_quantity),
+        "account": lambda text: state.portfolio.named(text).number,
+        "deferred": _read_deferred,
+    }
+    options: dict[str, Any] = {name: readers[name](value) if name in readers else value for name, value in said.items()}
+    if (until := options.pop("until", None)) is not None:
+        if ":" in until:
+            options["expire_time"] = parse_time(until)
+        else:
+            options["expire_date"] = parse_date(until)
+        options.setdefault("validity", Validity.UNTIL_TIME if ":" in until else Validity.UNTIL_DATE)
+    return options
+
+
+def _read_deferred(text: str) -> Deferred:
+    if text not in _DEFERRED:
+        raise InputError(_("otp is P (secured) or T (unsecured)"))
+    return _DEFERRED[text]
+
+
+def _new_terms(state: DeskState, side: Side, words: list[str]) -> Terms:
+    if len(words) < 2 or not words[0][0].isdigit() or state.catalog.get(words[0]):
+        raise InputError(_("Give the quantity, then the symbol, as in: buy 10 KGHM 276,05"))
+    instrument = state.catalog.require(words[1].upper())
+    options = _read_options(state, instrument, _sort_words(words[2:]))
+    if "quantity" in options:
+        raise InputError(_("{word} repeats or contradicts an earlier word").format(word=quoted("qty")))
+    options["type"] = _order_type(options.get("type"), "price" in options, "stop_price" in options)
+    if options["type"] is OrderType.PCRO and "validity" not in options:
+        raise InputError(_("PCRO needs its auction: add open or close"))
+    if "account" not in options:
+        options["account"] = state.portfolio.default_for(instrument).number
+    quantity = read_quantity(state, instrument, side, options.get("price") or options.get("stop_price"), words[0])
+    return Terms(instrument=instrument, side=side, quantity=quantity, **options)
+
+
+def _order_type(named: OrderType | None, priced: bool, stopped: bool) -> OrderType:
+    if stopped and named in (None, OrderType.PKC):
+        return OrderType.STOP_LIMIT if priced and named is None else OrderType.STOP_LOSS
+    if named is None and not priced:  # a forgotten price must not become an order at any price
+        raise InputError(_("Add a price, or pkc to trade at any price"))
+    return OrderType.PEG_LIMIT if named is OrderType.PEG and priced else named or OrderType.LIMIT
+
+
+def _amendment(state: DeskState, words: list[str]) -> Intent:
+    if len(words) < 2 or not all("=" in word for word in words[1:]):
+        raise InputError(_("Give the order's number and what changes, as in: amend 007 price=276,10 qty=20"))
+    order = state.blotter.by_ending(words[0])
+    options = _read_options(state, order.terms.instrument, _sort_words(words[1:]))
+    return modification(order, replace(order.terms, **options))
+
+
+def _cancellations(state: DeskState, words: list[str]) -> list[Intent]:
+    if len(words) != 1:
+        raise InputError(_("Give one order's number, or all"))
+    if words[0] not in ALL:
+        return [cancellation(state.blotter.by_ending(words[0]))]
+    orders = [
+        each for each in state.blotter.open_orders() if each.addressable and each.key not in state.cancels_waiting
+    ]
+    if not orders:
+        raise InputError(_("There is no working order to cancel"))
+    return [cancellation(order) for order in orders]

@@ -1,0 +1,290 @@
+"""The desk: applies every event from a venue, keeps the venue's filter, and sends the user's orders."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+
+from arkusz.desk import checks, reconciling
+from arkusz.desk.archive import Archive
+from arkusz.desk.catalog import Catalog
+from arkusz.desk.dispatch import Dispatcher
+from arkusz.desk.intake import Intake
+from arkusz.desk.matching import candidates, is_lost
+from arkusz.desk.pacing import Pacer
+from arkusz.desk.policy import Policy
+from arkusz.desk.review import Intent, Result, Review
+from arkusz.desk.state import DeskState
+from arkusz.desk.tracking import Tracker
+from arkusz.errors import InputError, VenueError
+from arkusz.language import _
+from arkusz.model.events import Event, Link
+from arkusz.model.instruments import Instrument, InstrumentQuery
+from arkusz.model.notices import Topic
+from arkusz.model.records import Order, Outcome
+from arkusz.store.preferences import Preferences
+from arkusz.venues.protocol import Channel, Tap, Venue
+from arkusz.venues.tasks import first_to_end
+
+log = logging.getLogger(__name__)
+
+Listener = Callable[[set[str]], None]
+"""Called after anything has changed, with the ISINs whose quotes have."""
+
+
+class Patience(Struct, frozen=True):
+    """In seconds."""
+
+    round: float = 0.25
+    doubt: float = 2.0
+    confirmation: float = 10.0
+    saving: float = 5.0
+    listing: float = 10.0
+
+
+class Desk:
+    """`folder(simulated)` is where the venue's files are: a simulator behind a live address gets its own."""
+
+    def __init__(
+        self,
+        venue: Venue,
+        folder: Callable[[bool], Path],
+        preferences: Preferences,
+        policy: Policy,
+        watch: Sequence[str] | None = None,
+        patience: Patience | None = None,
+    ) -> None:
+        self.venue = venue
+        self.preferences = preferences
+        self._folder = folder
+        self._patience = patience or Patience()
+        self.archive = Archive(folder(False))
+        self.state = DeskState(venue.offer, venue.now, policy, self.archive.journal, preferences, watch, self._rewatch)
+        self.listeners: list[Listener] = []
+        self.taps: list[Tap] = []
+        self._tracker = Tracker(self.state.blotter, self.state.complete)
+        self._dispatcher = Dispatcher(self.state, self._tracker, venue, self.publish)
+        self._intake = Intake(self.state, self._tracker, venue, self._change_folder)
+        self._sending: set[asyncio.Task[Any]] = set()
+        self._changed = asyncio.Event()
+        self._peeked: list[Instrument] = []
+        self._wants_revision: object = None
+        self.listing_tried = False
+        self.archive.load_news(self.state)
+        reconciling.recover(self._tracker)
+
+    async def run(self) -> None:
+        """Until cancelled."""
+        self._rewatch()
+        try:
+            await first_to_end(
+                self.venue.run(self.apply, self._tap),
+                self._keep_listing(),
+                self._keep_house(),
+                self._resolve_doubts(),
+                self._keep_saving(),
+            )
+        finally:
+            for task in self._sending:
+                task.cancel()  # the journal has it as pending, and the next start as unknown
+
+    def close(self) -> None:
+        self.state.blotter.save()
+        self.archive.save_now(self.state)
+        self.archive.close()
+
+    def apply(self, events: Sequence[Event]) -> None:
+        self._intake.apply(events)
+        self.publish()
+
+    def publish(self) -> None:
+        """Write what has changed about orders, then tell the listeners."""
+        state = self.state
+        if not state.blotter.journal_error:  # after a failure, the rounds retry, and a tick does not
+            state.blotter.save()
+        changed, state.board.changed = state.board.changed, set()
+        for listener in self.listeners:
+            listener(changed)
+        self._changed.set()
+
+    async def until(self, condition: Callable[[], object], timeout: float | None = None) -> bool:
+        """Wait for `condition`. False if `timeout` passes first."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(timeout):
+                while not condition():
+                    self._changed.clear()
+                    await self._changed.wait()
+                return True
+        return False
+
+    @property
+    def ready(self) -> bool:
+        return not self.state.link.obstacle and self.listing_tried
+
+    @property
+    def in_flight(self) -> int:
+        return len(self._sending)
+
+    def review(self, intent: Intent) -> Review:
+        return checks.review(self.state, intent)
+
+    def submit(self, intent: Intent) -> asyncio.Task[Result]:
+        """Send in the background. The task ends when the request is confirmed, refused, denied or unknown."""
+        task = asyncio.create_task(self._send(intent))
+        self._sending.add(task)
+        task.add_done_callback(self._sending.discard)
+        return task
+
+    async def send(self, intent: Intent) -> Result:
+        """A caller that gives up does not stop the request, which may be on the wire."""
+        return await asyncio.shield(self.submit(intent))
+
+    async def ask_status(self, order: Order) -> None:
+        if self.state.policy.read_only:
+            raise InputError(_("This run is read-only: no order can be sent"))
+        if not order.addressable:
+            raise InputError(_("The broker has given this order no number, so it cannot be asked about"))
+        if reason := await reconciling.ask_status(self._tracker, self.venue, order, self.publish):
+            raise VenueError(_("No status for order {number} ({reason})").format(number=order.number, reason=reason))
+
+    def possible_matches(self, order: Order) -> list[Order]:
+        return candidates(order, self.state.blotter) if is_lost(order) else []
+
+    def match(self, unknown: Order, found: Order) -> None:
+        """The user's word that an unknown order is that one."""
+        if found not in self.possible_matches(unknown):
+            raise InputError(_("That order cannot be this one"))
+        self._tracker.join(unknown, found)
+        self.publish()
+
+    def dismiss(self, order: Order) -> None:
+        reconciling.dismiss(self._tracker, order)
+        self.publish()
+
+    def peek(self, instrument: Instrument) -> None:
+        """Get quotes for an instrument outside the filter, if there is room."""
+        if instrument.isin not in self.state.board.quotes:
+            self._peeked = [instrument, *self._peeked[:4]]
+            self._rewatch()
+
+    async def _send(self, intent: Intent) -> Result:
+        sent = await self._dispatcher.send(intent)
+        if isinstance(sent, Result):
+            return sent
+        order, request = sent
+        await self.until(lambda: request.outcome is not Outcome.PENDING)
+        if request.outcome is Outcome.UNKNOWN and is_lost(order):
+            self._intake.want_replay()
+        return Result(request.outcome, request.reason, order)
+
+    def _tap(self, channel: Channel, frames: Sequence[bytes]) -> None:
+        if channel == "push":
+            self.state.link.heard = time.monotonic()
+        self.state.traffic.tap(channel, frames)
+        for tap in self.taps:
+            tap(channel, frames)
+
+    def _rewatch(self) -> None:
+        """The filter, then, while there is room, what is being looked at, worked, held or waited for."""
+        state = self.state
+        wanted = [
+            *state.watchlist.instruments,
+            *self._peeked,
+            *(order.terms.instrument for order in state.blotter.open_orders()),
+            *(held.instrument for account in state.portfolio.accounts for held in account.positions),
+            *(alerts[0].instrument for alerts in state.alerts.on_prices.values()),
+        ]
+        listed = {each.isin: each for each in map(state.complete, wanted) if state.catalog.lists(each)}
+        instruments = list(listed.values())[: state.offer.max_instruments]
+        known = set(state.board.quotes)
+        state.board.keep(instruments)
+        for isin in state.board.quotes.keys() - known:
+            self.archive.resume_bars(state.board.quotes[isin])
+        if known != state.board.quotes.keys():
+            state.link.subscribed = False
+        self.venue.watch(instruments)
+        self.publish()
+
+    def _change_folder(self, simulated: bool) -> None:
+        if self._folder(simulated) == self.archive.folder:
+            return
+        state, archive = self.state, Archive(self._folder(simulated))
+        self.close()
+        self.archive, self.listing_tried = archive, False
+        state.blotter.load(archive.journal)
+        state.alerts.load(archive.journal)
+        state.pacer = Pacer(state.offer, state.blotter)
+        state.portfolio.clear()
+        state.board.keep([])
+        archive.load_news(state)
+        reconciling.recover(self._tracker)
+        self._rewatch()
+
+    async def _keep_listing(self) -> None:
+        """Fetch the instrument list once a day, after the filter, so that the first quotes do not wait for it."""
+        state = self.state
+        listed_on: date | None = None
+
+        def is_due() -> bool:
+            link = state.link
+            connected = link.link in (Link.ONLINE, Link.QUOTES_ONLY) and bool(link.subscribed or link.quotes_refusal)
+            return connected and (not self.listing_tried or listed_on != state.now().date())
+
+        while True:
+            await self.until(is_due)
+            try:
+                instruments = await self.venue.instruments(InstrumentQuery())
+                if not instruments:
+                    raise VenueError(_("it is empty"))
+            except VenueError as error:
+                if not self.listing_tried:
+                    state.tell(Topic.WARNING, _("The instrument list did not come: {reason}").format(reason=error))
+                self.listing_tried, listed_on = True, None
+                self.publish()
+                await asyncio.sleep(self._patience.listing)
+            else:
+                self._intake.use_catalog(await asyncio.to_thread(Catalog, instruments))
+                self.listing_tried, listed_on = True, state.now().date()
+                self._rewatch()
+                await asyncio.to_thread(state.catalog.prepare_search)
+
+    async def _keep_house(self) -> None:
+        state, was_stale = self.state, True
+        while True:
+            await asyncio.sleep(self._patience.round)
+            before = (state.blotter.revision, state.blotter.journal_error, was_stale)
+            reconciling.expire_pending(self._tracker, self._patience.confirmation)
+            state.blotter.save()
+            self._intake.replay_if_wanted()
+            was_stale = state.link.stale
+            wants = (state.blotter.revision, state.portfolio.revision)
+            if wants != self._wants_revision:
+                self._wants_revision = wants
+                self._rewatch()
+            elif before != (state.blotter.revision, state.blotter.journal_error, was_stale):
+                self.publish()
+
+    async def _resolve_doubts(self) -> None:
+        tracker, state = self._tracker, self.state
+        while True:
+            await asyncio.sleep(self._patience.round)
+            for key, since in list(tracker.doubts.items()):
+                order = state.blotter.orders.get(key)
+                if order is None or not order.addressable or state.policy.read_only:
+                    tracker.doubts.pop(key, None)
+                elif key in tracker.doubts and time.monotonic() - since > self._patience.doubt:
+                    if state.link.obstacle:
+                        break
+                    if reason := await reconciling.ask_status(tracker, self.venue, order, self.publish):
+                        log.warning("No status for order %s: %s", order.number, reason)
+
+    async def _keep_saving(self) -> None:
+        while True:
+            await asyncio.sleep(self._patience.saving)
+            await self.archive.save_in_background(self.state)

@@ -1,0 +1,55 @@
+"""An order's life: the state table, and the test of whether a report is out of date."""
+
+from arkusz.model.events import OrderReport
+from arkusz.model.orders import OrderType, Status, Terms
+from arkusz.model.records import Order
+
+# Reports travel on two sockets and may come in any order, so:
+#  - an order that may still trade believes any report;
+#  - one that has ended does not come back to life, though it may turn out to have been filled;
+#  - only the broker's answer to a direct question overrules this table.
+# SENDING, UNKNOWN, NOT_SENT and DISMISSED are reached by the fate of our own request, never by a report.
+_ENDED = frozenset({Status.FILLED, Status.CANCELLED, Status.EXPIRED, Status.ARCHIVED, Status.REJECTED})
+_ANY = _ENDED | {Status.WORKING, Status.MODIFYING, Status.CANCELLING}
+BELIEVES: dict[Status, frozenset[Status]] = {
+    Status.SENDING: _ANY,
+    Status.UNKNOWN: _ANY,
+    Status.NOT_SENT: _ANY,
+    Status.DISMISSED: _ANY,
+    Status.WORKING: _ANY,
+    Status.MODIFYING: _ANY,
+    Status.CANCELLING: _ANY,
+    Status.FILLED: frozenset({Status.FILLED}),
+    Status.CANCELLED: frozenset({Status.CANCELLED, Status.FILLED}),
+    Status.EXPIRED: frozenset({Status.EXPIRED, Status.FILLED}),
+    Status.REJECTED: frozenset({Status.REJECTED, Status.FILLED}),
+    Status.ARCHIVED: _ENDED,
+}
+IN_BETWEEN = (Status.MODIFYING, Status.CANCELLING)
+"""A report with one of these may carry the old terms or the new."""
+
+
+def is_out_of_date(order: Order, report: OrderReport) -> bool:
+    if report.status and report.status not in BELIEVES[order.status]:
+        return True
+    if report.status in _ENDED:
+        return False
+    if report.filled is not None and report.filled < order.reported_filled:
+        return True
+    if report.terms is None or same_terms(report.terms, order.terms) or report.status in IN_BETWEEN:
+        return False
+    if any(each.outcome.is_unsettled and same_terms(each.asked, report.terms) for each in order.requests):
+        return False
+    # A return to earlier terms is an old report, unless its time says otherwise.
+    newer = report.time is not None and order.reported_at is not None and report.time > order.reported_at
+    return not newer and any(same_terms(report.terms, earlier) for earlier in order.superseded)
+
+
+def is_sketchy(terms: Terms) -> bool:
+    """The report that gave these terms did not say what type of order it is."""
+    return terms.type is OrderType.OTHER and not terms.foreign
+
+
+def same_terms(one: Terms, other: Terms) -> bool:
+    """The same apart from the account and the instrument, which reports spell in several ways."""
+    return all(getattr(one, name) == getattr(other, name) for name in Terms.__struct_fields__[2:])

@@ -1,0 +1,36 @@
+"""What the user has decided about their own trading."""
+
+from decimal import Decimal
+from enum import Enum, auto
+
+from msgspec import Struct, field
+
+from arkusz.gpw.fees import Fees
+
+
+class Limits(Struct, frozen=True, forbid_unknown_fields=True):
+    """An order past a maximum is refused. One further than `far_percent` from the market draws a warning."""
+
+    max_value: Decimal | None = None
+    max_quantity: int | None = None
+    far_percent: Decimal = Decimal(3)
+
+
+class DefaultAccounts(Struct, frozen=True, forbid_unknown_fields=True):
+    cash: str | None = None
+    derivatives: str | None = None
+
+
+class Mode(Enum):
+    PAPER = auto()
+    LIVE = auto()
+    REPLAY = auto()
+
+
+class Policy(Struct, frozen=True, kw_only=True):
+    mode: Mode = Mode.PAPER
+    read_only: bool = False
+    limits: Limits = field(default_factory=Limits)
+    fees: Fees = field(default_factory=Fees)
+    accounts: DefaultAccounts = field(default_factory=DefaultAccounts)
+    tick_bands: dict[str, int] = {}

@@ -1,0 +1,53 @@
+"""Things that the user should hear about."""
+
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+
+from msgspec import Struct
+
+from arkusz.language import _
+from arkusz.model.instruments import Instrument
+from arkusz.model.numbers import format_price
+
+
+class Topic(StrEnum):
+    ORDER = "order"
+    FILL = "fill"
+    REJECT = "reject"
+    UNKNOWN = "unknown"
+    ALERT = "alert"
+    LINK = "link"
+    WARNING = "warning"
+    INFO = "info"
+
+
+class Notice(Struct, frozen=True):
+    time: datetime
+    topic: Topic
+    text: str
+
+
+class PriceAlert(Struct, frozen=True, tag="price"):
+    """Fires once, when a trade is at or beyond `price`."""
+
+    instrument: Instrument
+    price: Decimal
+    above: bool
+
+    @property
+    def label(self) -> str:
+        return f"{self.instrument.symbol} {'≥' if self.above else '≤'} {format_price(self.price, 0)}"
+
+
+class NewsAlert(Struct, frozen=True, tag="news"):
+    """Fires for each new item that has these words."""
+
+    words: str
+
+    @property
+    def label(self) -> str:
+        return _("news with '{words}'").format(words=self.words)
+
+
+Alert = PriceAlert | NewsAlert

@@ -1,0 +1,138 @@
+"""An order's record: its confirmed terms, the requests made about it, its fills and its history.
+
+The journal stores these by their field names. Renaming one takes a migration.
+"""
+
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+
+from msgspec import Struct
+
+from arkusz.language import N_, _
+from arkusz.model.events import Fill
+from arkusz.model.orders import Operation, Status, Terms
+
+
+class Outcome(StrEnum):
+    """How a request ended."""
+
+    PENDING = "pending"
+    CONFIRMED = "confirmed"
+    REFUSED = "refused"
+    DENIED = "denied"
+    NOT_SENT = "not_sent"
+    UNKNOWN = "unknown"
+    NO_EFFECT = "no_effect"
+
+    @property
+    def is_unsettled(self) -> bool:
+        return self in (Outcome.PENDING, Outcome.UNKNOWN)
+
+    @property
+    def label(self) -> str:
+        return _(_OUTCOME_LABELS[self])
+
+
+_OUTCOME_LABELS = {
+    Outcome.PENDING: N_("sent"),
+    Outcome.CONFIRMED: N_("confirmed"),
+    Outcome.REFUSED: N_("refused"),
+    Outcome.DENIED: N_("denied locally"),
+    Outcome.NOT_SENT: N_("not sent"),
+    Outcome.UNKNOWN: N_("unknown"),
+    Outcome.NO_EFFECT: N_("had no effect"),
+}
+
+
+class Request(Struct, kw_only=True, omit_defaults=True, eq=False):
+    """`stamp` is this machine's clock, in seconds; `time` is the exchange's.
+
+    A `provisional` confirmation rests on one socket's word, which the other may yet overturn.
+    """
+
+    operation: Operation
+    asked: Terms
+    before: Terms | None = None
+    time: datetime
+    stamp: float
+    outcome: Outcome = Outcome.PENDING
+    reason: str = ""
+    answered: bool = False
+    provisional: bool = False
+
+
+class Note(Struct, frozen=True):
+    time: datetime
+    text: str
+
+
+class Order(Struct, kw_only=True, omit_defaults=True, eq=False):
+    """`key` is ours and never changes; `order_id` is the broker's number. Until that is known, `terms` are as asked."""
+
+    key: str
+    terms: Terms
+    status: Status
+    created: datetime
+    updated: datetime
+    stamp: float
+    order_id: str | None = None
+    handle: str | None = None
+    reported_filled: int = 0
+    reported_at: datetime | None = None
+    surplus: int = 0
+    """How far the fills that were reported exceed the total that the broker gave when asked."""
+    superseded: list[Terms] = []
+    fills: list[Fill] = []
+    requests: list[Request] = []
+    history: list[Note] = []
+
+    @property
+    def adopted(self) -> bool:
+        """It was placed elsewhere."""
+        return not (self.requests and self.requests[0].operation is Operation.NEW)
+
+    @property
+    def addressable(self) -> bool:
+        return bool(self.order_id or self.handle)
+
+    @property
+    def number(self) -> str:
+        return self.order_id or self.handle or ""
+
+    @property
+    def quantity_in_fills(self) -> int:
+        return sum(fill.quantity for fill in self.fills)
+
+    @property
+    def filled(self) -> int:
+        """The broker's total is the authority, but a fill that it has not caught up with counts too."""
+        return max(self.reported_filled, min(self.quantity_in_fills - self.surplus, self.terms.quantity))
+
+    @property
+    def remaining(self) -> int:
+        return max(self.terms.quantity - self.filled, 0) if self.status.is_open else 0
+
+    @property
+    def average_price(self) -> Decimal | None:
+        """None unless the fills that were seen are all the fills."""
+        if not self.fills or self.quantity_in_fills != self.filled:
+            return None
+        return sum((fill.price * fill.quantity for fill in self.fills), Decimal(0)) / self.filled
+
+    @property
+    def change(self) -> Request | None:
+        """The latest modify or cancel that is still unsettled."""
+        unsettled = (each for each in reversed(self.requests) if each.outcome.is_unsettled)
+        return next((each for each in unsettled if each.operation is not Operation.NEW), None)
+
+    @property
+    def state(self) -> Status:
+        """`status`, the broker's last word, together with what has happened since."""
+        if not self.status.is_working:
+            return self.status
+        if change := self.change:
+            if change.outcome is Outcome.UNKNOWN:
+                return Status.UNKNOWN
+            return Status.MODIFYING if change.operation is Operation.MODIFY else Status.CANCELLING
+        return Status.FILLED if self.fills and not self.remaining else self.status

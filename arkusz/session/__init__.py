@@ -1,0 +1,1 @@
+"""Putting a venue, its files and a desk together."""

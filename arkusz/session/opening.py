@@ -1,0 +1,99 @@
+"""Opens a desk on a venue, or on a recording, and closes all that it needed afterwards."""
+
+import tempfile
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
+from pathlib import Path
+
+from arkusz.desk.desk import Desk
+from arkusz.desk.policy import Mode, Policy
+from arkusz.errors import ArkuszError, StoreError
+from arkusz.files.home import home
+from arkusz.files.private import private_folder
+from arkusz.language import _
+from arkusz.model.notices import Topic
+from arkusz.session.venues import VENUES, PaperOptions
+from arkusz.settings.profile import Profile
+from arkusz.store.preferences import Preferences
+from arkusz.venues.recorded import RecordedVenue
+from arkusz.venues.recording import Recorder, Recording
+
+
+def data_folder(venue: str, *, simulated: bool = False) -> Path:
+    """A simulator that answers at a live venue's address gets a folder of its own, so paper and live never mix."""
+    return home() / (f"{venue}-simulator" if simulated and VENUES[venue].mode is Mode.LIVE else venue)
+
+
+def open_preferences() -> Preferences:
+    return Preferences(home() / "preferences.db")
+
+
+@asynccontextmanager
+async def open_desk(
+    profile: Profile,
+    *,
+    watch: Sequence[str] | None = None,
+    record: Path | None = None,
+    paper: PaperOptions | None = None,
+) -> AsyncIterator[Desk]:
+    """The desk connects when it is run. Given `watch`, even empty, the saved filter is not used or changed."""
+    kind = VENUES[profile.venue]
+    async with AsyncExitStack() as stack:
+        stack.enter_context(only_copy(profile.venue))
+        preferences = stack.enter_context(closing(open_preferences()))
+        venue = await stack.enter_async_context(kind.open(profile, preferences, paper or PaperOptions()))
+
+        def folder(simulated: bool) -> Path:
+            return data_folder(profile.venue, simulated=simulated)
+
+        policy = _policy(profile, kind.mode, read_only=profile.read_only)
+        desk = stack.enter_context(closing(Desk(venue, folder, preferences, policy, watch)))
+        if record:
+            recorder = Recorder(record, kind.dialect(), venue.now, lambda text: desk.state.tell(Topic.WARNING, text))
+            desk.taps.append(stack.enter_context(closing(recorder)).tap)
+        yield desk
+
+
+@asynccontextmanager
+async def open_recording(path: Path, profile: Profile, speed: float = 1) -> AsyncIterator[Desk]:
+    """A read-only desk whose files last no longer than it does."""
+    venue = RecordedVenue(Recording(path, {kind.dialect().name: kind.dialect for kind in VENUES.values()}))
+    venue.speed = speed
+    with tempfile.TemporaryDirectory(prefix="arkusz-") as name, closing(Preferences(Path(name, "lists.db"))) as lists:
+        policy = _policy(profile, Mode.REPLAY, read_only=True)
+        with closing(Desk(venue, lambda simulated: Path(name), lists, policy, venue.watched)) as desk:
+            yield desk
+
+
+@contextmanager
+def only_copy(venue: str) -> Iterator[None]:
+    """A broker serves one client, and a journal has one writer. The system frees the lock if the holder is killed."""
+    import filelock
+
+    try:
+        lock = filelock.FileLock(
+            private_folder(home()) / f"{venue}.lock", blocking=False, mode=0o600, thread_local=False
+        )
+        lock.acquire()
+    except filelock.Timeout as error:
+        message = _(
+            "Another arkusz is already using the venue '{venue}', which serves one client. Close that one first"
+        )
+        raise ArkuszError(message.format(venue=venue)) from error
+    except OSError as error:
+        raise StoreError(_("Cannot use {path}: {cause}").format(path=home(), cause=error)) from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _policy(profile: Profile, mode: Mode, *, read_only: bool) -> Policy:
+    return Policy(
+        mode=mode,
+        read_only=read_only,
+        limits=profile.limits,
+        fees=profile.fees,
+        accounts=profile.accounts,
+        tick_bands=profile.tick_bands,
+    )

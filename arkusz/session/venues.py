@@ -1,0 +1,55 @@
+"""The venues by name. This is the one place that knows them apart."""
+
+from collections.abc import AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from arkusz.desk.policy import Mode
+from arkusz.files.home import home
+from arkusz.language import N_, _
+from arkusz.settings.profile import Profile
+from arkusz.venues.nol3.client import OFFER, Nol3Venue, Timing
+from arkusz.venues.nol3.ports import Address
+from arkusz.venues.nol3.recording import Nol3Recording
+from arkusz.venues.protocol import Memory, Venue
+from arkusz.venues.recording import Dialect
+
+# The simulator sends its replay in one write, so there is no need to wait long for more.
+_PAPER_TIMING = Timing(replay_quiet=0.2)
+
+
+class PaperOptions(Struct, frozen=True):
+    """`day_speed` plays a whole day through its phases at that speed."""
+
+    seed: int | None = None
+    day_speed: float | None = None
+
+
+class VenueKind(Struct, frozen=True):
+    mode: Mode
+    dialect: Callable[[], Dialect]
+    open: Callable[[Profile, Memory, PaperOptions], AbstractAsyncContextManager[Venue]]
+
+
+@asynccontextmanager
+async def _paper(profile: Profile, memory: Memory, options: PaperOptions) -> AsyncIterator[Venue]:
+    from arkusz.simulator.child import paper_exchange
+
+    account = home() / "paper" / "account.json"
+    async with paper_exchange(account, seed=options.seed, day_speed=options.day_speed) as (sync_port, async_port):
+        if_absent = N_("The paper exchange has stopped. Quit, and start arkusz again")
+        address = Address(sync_port=sync_port, async_port=async_port, if_absent=if_absent)
+        yield Nol3Venue(address, None, _PAPER_TIMING, replace(OFFER, title=_("The paper exchange")))
+
+
+@asynccontextmanager
+async def _nol3(profile: Profile, memory: Memory, options: PaperOptions) -> AsyncIterator[Venue]:
+    yield Nol3Venue(Address(profile.nol3.host, profile.nol3.sync_port, profile.nol3.async_port), memory)
+
+
+VENUES = {
+    "paper": VenueKind(Mode.PAPER, Nol3Recording, _paper),
+    "nol3": VenueKind(Mode.LIVE, Nol3Recording, _nol3),
+}

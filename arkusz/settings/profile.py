@@ -1,0 +1,47 @@
+"""One complete set of settings. Every one has a default, so no file is needed."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct, field
+
+from arkusz.desk.policy import DefaultAccounts, Limits
+from arkusz.gpw.fees import Fees
+from arkusz.model.instruments import Instrument
+
+VenueName = Literal["paper", "nol3"]
+Port = Annotated[int, Meta(ge=1, le=65535)]
+Presets = Annotated[tuple[Annotated[int, Meta(ge=1)], ...], Meta(min_length=1)]
+
+
+class Nol3Settings(Struct, frozen=True, forbid_unknown_fields=True):
+    """A port that is left out comes from the Windows registry."""
+
+    host: str = "127.0.0.1"
+    sync_port: Port | None = None
+    async_port: Port | None = None
+
+
+class Sizes(Struct, frozen=True, forbid_unknown_fields=True):
+    """The quantities that trading from the book cycles through. The first is the default."""
+
+    cash: Presets = (10, 50, 100, 1)
+    derivatives: Presets = (1, 2, 5)
+    symbols: dict[str, Presets] = {}
+
+    def presets(self, instrument: Instrument) -> tuple[int, ...]:
+        own = next((sizes for name, sizes in self.symbols.items() if name.upper() == instrument.symbol.upper()), None)
+        return own or (self.derivatives if instrument.kind.is_derivative else self.cash)
+
+
+class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    venue: VenueName = "paper"
+    read_only: bool = False
+    language: Literal["en", "pl"] | None = None
+    theme: Literal["dark", "light", "colour-blind"] = "dark"
+    nol3: Nol3Settings = field(default_factory=Nol3Settings)
+    accounts: DefaultAccounts = field(default_factory=DefaultAccounts)
+    fees: Fees = field(default_factory=Fees)
+    limits: Limits = field(default_factory=Limits)
+    sizes: Sizes = field(default_factory=Sizes)
+    tick_bands: dict[str, Annotated[int, Meta(ge=1, le=6)]] = {}
+    keys: dict[str, str | tuple[str, ...]] = {}

@@ -1,0 +1,96 @@
+"""One SQLite file with a schema version. A damaged, foreign or newer file is named and left as it is."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from arkusz.errors import StoreError
+from arkusz.files.private import open_private, private_folder
+from arkusz.language import _
+
+_APPLICATION_ID = 0x41524B5A  # "ARKZ"
+_BUSY_SECONDS = 0.25
+_CHECKED_UP_TO_BYTES = 4_000_000  # beyond this a check would slow the start, and damage shows when a page is read
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+class Database:
+    """`migrations[n]` is the script that takes version n to n + 1. Released scripts are never edited."""
+
+    def __init__(self, path: Path, migrations: Sequence[str]) -> None:
+        self.path = path
+        with self._errors():
+            private_folder(path.parent)
+            if not path.exists():
+                with open(path, "ab", opener=open_private):  # SQLite's side files inherit its mode
+                    pass
+            self._connection = sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+        try:
+            self._migrate(migrations)
+        except StoreError:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def rows(self, query: str, *parameters: object) -> Iterator[Any]:
+        with self._errors():
+            yield from self._connection.execute(query, parameters)
+
+    def records(self, record_type: Any, query: str, *parameters: object) -> Iterator[Any]:  # noqa: ANN401
+        """The first column of each row, decoded from JSON."""
+        decoder = msgspec.json.Decoder(record_type)
+        with self._errors():
+            for row in self._connection.execute(query, parameters):
+                yield decoder.decode(row[0])
+
+    @contextmanager
+    def transaction(self, *, durable: bool = False) -> Iterator[sqlite3.Connection]:
+        """Every commit survives a kill. A `durable` one waits for the disk, and survives a power cut too."""
+        with self._errors():
+            self._connection.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+            self._connection.execute("BEGIN IMMEDIATE")
+            with self._connection:
+                yield self._connection
+
+    def _migrate(self, migrations: Sequence[str]) -> None:
+        with self._errors():
+            execute = self._connection.execute
+            version, owner = (
+                execute("PRAGMA user_version").fetchone()[0],
+                execute("PRAGMA application_id").fetchone()[0],
+            )
+            if owner != _APPLICATION_ID and execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+                raise self._damaged(_("it is not arkusz's"))
+            if version > len(migrations):
+                message = _("{path} was written by a newer arkusz (format {found}, not {known}). Upgrade to open it")
+                raise StoreError(message.format(path=self.path, found=version, known=len(migrations)))
+            if self.path.stat().st_size <= _CHECKED_UP_TO_BYTES and execute("PRAGMA quick_check").fetchone()[0] != "ok":
+                raise self._damaged(_("it fails SQLite's check"))
+            execute("PRAGMA synchronous = NORMAL")
+            execute("PRAGMA journal_mode = WAL")
+            for done, script in enumerate(migrations[version:], version + 1):
+                stamp = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {done}"
+                self._connection.executescript(f"BEGIN IMMEDIATE; {script}; {stamp}; COMMIT")
+
+    def _damaged(self, cause: object) -> StoreError:
+        message = _("{path} is damaged ({cause}). It was left as it is: move it away to start afresh")
+        return StoreError(message.format(path=self.path, cause=cause))
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError, msgspec.DecodeError) as error:
+            if isinstance(error, msgspec.DecodeError) or getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE:
+                raise self._damaged(error) from error
+            raise StoreError(_("Cannot use {path}: {cause}").format(path=self.path, cause=error)) from error
+
+
+def as_json(value: object) -> str:
+    return msgspec.json.encode(value).decode()

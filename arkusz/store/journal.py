@@ -1,0 +1,113 @@
+"""The order journal of one venue, with what the user has said about its instruments: costs and alerts."""
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from arkusz.model.accounts import bare_account
+from arkusz.model.events import Fill
+from arkusz.model.notices import Alert
+from arkusz.model.records import Order
+from arkusz.store.database import Database, as_json
+
+MIGRATIONS = (
+    """
+    CREATE TABLE orders (
+        key TEXT PRIMARY KEY, order_id TEXT, first_day TEXT NOT NULL, last_day TEXT NOT NULL,
+        open INTEGER NOT NULL, record TEXT NOT NULL
+    );
+    CREATE INDEX orders_by_id ON orders (order_id);
+    CREATE INDEX orders_by_day ON orders (last_day);
+    CREATE INDEX open_orders ON orders (open) WHERE open;
+    CREATE TABLE fills (
+        order_key TEXT NOT NULL, position INTEGER NOT NULL, account TEXT NOT NULL, isin TEXT NOT NULL,
+        time REAL NOT NULL, record TEXT NOT NULL, PRIMARY KEY (order_key, position)
+    );
+    CREATE INDEX fills_by_holding ON fills (account, isin, time);
+    CREATE TABLE costs (account TEXT NOT NULL, isin TEXT NOT NULL, record TEXT NOT NULL, PRIMARY KEY (account, isin));
+    CREATE TABLE alerts (record TEXT NOT NULL)
+    """,
+)
+
+
+class EnteredCost(Struct, frozen=True):
+    """The average cost that the user gave for a position, as it stood at `time`."""
+
+    price: Decimal
+    quantity: int
+    time: datetime
+
+
+class Journal:
+    def __init__(self, path: Path) -> None:
+        self.database = Database(path, MIGRATIONS)
+
+    def close(self) -> None:
+        self.database.close()
+
+    def save(self, orders: Collection[Order], dropped: Collection[str] = (), *, durable: bool = False) -> None:
+        """Write `orders` and delete the keys in `dropped`, all or nothing."""
+        with self.database.transaction(durable=durable) as sql:
+            for key in dropped:
+                sql.execute("DELETE FROM orders WHERE key = ?", (key,))
+                sql.execute("DELETE FROM fills WHERE order_key = ?", (key,))
+            for order in orders:
+                days = (order.created.date().isoformat(), order.updated.date().isoformat())
+                row = (order.key, order.order_id, *days, order.state.is_open, as_json(replace(order, fills=[])))
+                sql.execute("INSERT OR REPLACE INTO orders VALUES (?, ?, ?, ?, ?, ?)", row)
+                sql.execute("DELETE FROM fills WHERE order_key = ?", (order.key,))
+                holding = (bare_account(order.terms.account), order.terms.instrument.isin)
+                sql.executemany(
+                    "INSERT INTO fills VALUES (?, ?, ?, ?, ?, ?)",
+                    [
+                        (order.key, position, *holding, (fill.time or order.updated).timestamp(), as_json(fill))
+                        for position, fill in enumerate(order.fills)
+                    ],
+                )
+
+    def current(self, today: date) -> list[Order]:
+        """Today's orders, and earlier ones that are not known to have ended."""
+        keys = "SELECT key FROM orders WHERE last_day >= ? UNION SELECT key FROM orders WHERE open"
+        return self._orders(f"key IN ({keys})", today.isoformat())
+
+    def between(self, first: date, last: date) -> list[Order]:
+        """The orders that were alive at some time in these days."""
+        return self._orders("last_day >= ? AND first_day <= ?", first.isoformat(), last.isoformat())
+
+    def by_id(self, order_id: str) -> list[Order]:
+        return self._orders("order_id = ?", order_id)
+
+    def fills_newest_first(self, account: str, isin: str) -> Iterator[Fill]:
+        query = "SELECT record FROM fills WHERE account = ? AND isin = ? ORDER BY time DESC, rowid DESC"
+        return self.database.records(Fill, query, bare_account(account), isin)
+
+    def entered_cost(self, account: str, isin: str) -> EnteredCost | None:
+        query = "SELECT record FROM costs WHERE account = ? AND isin = ?"
+        return next(self.database.records(EnteredCost, query, bare_account(account), isin), None)
+
+    def enter_cost(self, account: str, isin: str, cost: EnteredCost | None) -> None:
+        with self.database.transaction() as sql:
+            sql.execute("DELETE FROM costs WHERE account = ? AND isin = ?", (bare_account(account), isin))
+            if cost:
+                sql.execute("INSERT INTO costs VALUES (?, ?, ?)", (bare_account(account), isin, as_json(cost)))
+
+    def alerts(self) -> list[Alert]:
+        return list(self.database.records(Alert, "SELECT record FROM alerts ORDER BY rowid"))
+
+    def save_alerts(self, alerts: Sequence[Alert]) -> None:
+        with self.database.transaction() as sql:
+            sql.execute("DELETE FROM alerts")
+            sql.executemany("INSERT INTO alerts VALUES (?)", [(as_json(alert),) for alert in alerts])
+
+    def _orders(self, condition: str, *parameters: object) -> list[Order]:
+        records = self.database.records
+        orders: list[Order] = list(records(Order, f"SELECT record FROM orders WHERE {condition}", *parameters))
+        for order in orders:
+            if order.order_id:
+                query = "SELECT record FROM fills WHERE order_key = ? ORDER BY position"
+                order.fills = list(records(Fill, query, order.key))
+        return sorted(orders, key=lambda order: order.stamp)
