@@ -55,7 +55,7 @@ def sim(
         return
     if speed is not None and not day:
         raise InputError("--speed is the speed of a simulated day, so it needs --day")
-    if not host.strip():
+    if not (host.strip() and host.isascii()):
         raise InputError("--host needs an address, such as 127.0.0.1")
 
     import asyncio

@@ -28,7 +28,10 @@ else:
 async def paper_exchange(
     state_file: Path, *, seed: int | None = None, day_speed: float | None = None
 ) -> AsyncIterator[tuple[int, int]]:
-    """Yields the synchronous and the asynchronous port, on loopback. With no seed every run is a new market."""
+    """Yields the synchronous and the asynchronous port, on loopback. With no seed every run is a new market.
+
+    If the exchange gives up while in use, its reason is logged at once and raised on leaving the block.
+    """
     child = await _start(state_file, int.from_bytes(os.urandom(4)) if seed is None else seed, day_speed or 0)
     assert child.stdin and child.stdout and child.stderr
     complaints = asyncio.create_task(_last_line(child.stderr))
@@ -48,7 +51,9 @@ async def paper_exchange(
         except TimeoutError:
             child.kill()
             await child.wait()
-        await complaints
+        reason = await complaints
+    if child.returncode and reason:
+        raise ArkuszError(f"The paper exchange had stopped: {reason}")
 
 
 async def _start(state_file: Path, seed: int, day_speed: float) -> asyncio.subprocess.Process:
@@ -73,6 +78,6 @@ async def _last_line(errors: asyncio.StreamReader) -> str:
     last = ""
     async for line in errors:
         if text := line.decode("utf-8", "replace").rstrip():
-            log.info("Paper exchange: %s", text)
+            log.warning("Paper exchange: %s", text)
             last = text
     return last

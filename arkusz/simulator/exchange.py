@@ -28,7 +28,7 @@ from arkusz.simulator.timetable import Timetable, local, next_change
 Report = UserOrder | Fill | NewsItem
 Listener = Callable[[Sequence[Report]], None]
 
-_FASTEST_FLOW = 3  # times the real pace, however fast the clock runs
+_FASTEST_FLOW = 2  # times the real pace, however fast the clock runs
 _KEPT_NEWS = 100
 
 
@@ -235,5 +235,4 @@ class Exchange:
         # An order that ran out unseen is kept for one more day, so that a client can learn how it ended.
         unreported = {report.order_id for report in self._broker.reports}
         records.orders = {key: each for key, each in records.orders.items() if each.leaves or key in unreported}
-        records.fills = [fill for fill in records.fills if fill.order_id in records.orders]
-        records.day, records.news, self._unsaved = today, [], True
+        records.day, records.fills, records.news, self._unsaved = today, [], [], True

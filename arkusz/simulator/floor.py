@@ -149,6 +149,8 @@ class Floor:
             past = Prehistory(listing, path, usual, Random(random.random()))
             tape = past.phased(start) if self._timetable.phased else past.always_open(start)
             market = Market(listing, tape, phase, self._observer, start)
+            if self._timetable.phased and tape.open:
+                market.matcher.collar_centre = tape.open
             if not listing.members:
                 self._crowds[instrument.isin] = crowd = Crowd(market, path, usual, random)
                 crowd.act_until(self.now)

@@ -1,5 +1,6 @@
 """Starting the paper accounts afresh. Nothing is deleted."""
 
+import sqlite3
 from contextlib import ExitStack, closing
 from itertools import count
 from pathlib import Path
@@ -20,6 +21,9 @@ def reset(home: Path) -> Path | None:
     with ExitStack() as locks:
         for account in accounts:
             locks.enter_context(closing(AccountFile(account)))
+        for name in _JOURNALS:
+            if _in_use(home / name):
+                raise StoreError(f"The journal {home / name} is in use by another arkusz. Close that one")
         journals = [Path(f"{home / name}{ending}") for name in _JOURNALS for ending in ("", "-wal", "-shm", "-journal")]
         if not (files := [path for path in (*journals, *accounts) if path.exists()]):
             return None
@@ -31,3 +35,15 @@ def reset(home: Path) -> Path | None:
             except OSError as error:
                 raise StoreError(f"{path} cannot be moved to {aside}: {error.strerror or error}") from error
     return aside
+
+
+def _in_use(journal: Path) -> bool:
+    """SQLite grants the exclusive lock only when no one else has the file open. A damaged file is not in use."""
+    if not journal.is_file():
+        return False
+    try:
+        with closing(sqlite3.connect(journal, timeout=0)) as connection:
+            connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK")
+    except sqlite3.DatabaseError as error:
+        return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+    return False

@@ -8,6 +8,7 @@ from filelock import FileLock, Timeout
 from arkusz.errors import StoreError
 from arkusz.files.private import private_folder, write_whole
 from arkusz.simulator.broker.records import Records
+from arkusz.simulator.catalogue import catalogue
 
 VERSION = 1
 
@@ -74,6 +75,9 @@ def _check_sense(records: Records) -> None:
         known = order_id == order.order_id and order_id.isdecimal() and order.terms.account in records.ledgers
         if not (known and 0 <= order.filled <= order.terms.quantity):
             raise ValueError(f"order {order_id!r} makes no sense")
+    held = {isin for ledger in records.ledgers.values() for isin in ledger.holdings}
+    if unknown := held - catalogue(records.day).keys():
+        raise ValueError(f"{min(unknown)!r} is not an instrument")
     if not all(ledger.cash.is_finite() for ledger in records.ledgers.values()):
         raise ValueError("cash is not a number")
     if not all(price.is_finite() and price > 0 for price in records.prices.values()):

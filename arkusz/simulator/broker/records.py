@@ -51,7 +51,7 @@ class Ledger(Struct):
 
 
 class Records(Struct, kw_only=True):
-    """`orders` are the open ones and those that ended on `day`; `fills` are theirs, and `news` is of that day."""
+    """`orders` are the open ones and those that ended on `day`; `fills` and `news` are of that day."""
 
     day: date
     next_order: int

@@ -39,9 +39,7 @@ class Crowd:
         self._appraise()
         self._lot = usual_lot(market.listing, habits, self._value)
         if market.phase in (Phase.CONTINUOUS, Phase.CLOSING_CALL):
-            for side in Side:
-                for level in range(2 * _LEAST_LEVELS):
-                    self._quote(side, 0.5 + level // 2)
+            self._fill_book(nearest=0.5)
 
     def act_until(self, now: float) -> None:
         self._next_action = max(self._next_action, now - _LONGEST_BACKLOG / self._habits.pace)
@@ -50,6 +48,11 @@ class Crowd:
             if self._market.phase is not Phase.CLOSED and not self._market.status.forbids_orders:
                 self._act()
             self._next_action += self._random.expovariate(self._habits.pace * (_BURST_PACE if self._burst else 1))
+
+    def _fill_book(self, nearest: float) -> None:
+        for side in Side:
+            for level in range(2 * _LEAST_LEVELS):
+                self._quote(side, nearest + level // 2)
 
     def _appraise(self) -> None:
         listing = self._market.listing
@@ -72,6 +75,8 @@ class Crowd:
             self._market.withdraw(random.choice(resting))
         for each in Side:
             self._tend(each)
+        if self._market.phase.is_call and not self._market.matcher.crossing_price():
+            self._fill_book(nearest=-1.5)  # so that the auction has something to trade, however thin the flow
 
     def _pick_side(self) -> Side:
         """Now and then comes a burst, in which one side presses."""

@@ -15,6 +15,7 @@ from arkusz.simulator.matching.tape import Tape
 from arkusz.simulator.timetable import ONE_DAY, local, moment_of
 
 _LENGTH = 6 * 3600
+_LOTS_PER_TRADE = 1.4  # measured, so that volume does not jump where the crowd takes over
 _OPEN_INTEREST_PER_PACE = 8000
 
 
@@ -60,7 +61,7 @@ class Prehistory:
         random, habits, close = self._random.random, self._habits, self._path(since)
         trades = habits.pace * TAKING_SHARE * 60
         is_index = self._listing.instrument.kind is Kind.INDEX
-        volume = 0 if is_index else max(trades, 1) * usual_lot(self._listing, habits, close)
+        volume = 0 if is_index else max(trades, 1) * _LOTS_PER_TRADE * usual_lot(self._listing, habits, close)
         minutes: list[_Minute] = []
         start = since - since % 60
         while start < until:

@@ -81,7 +81,8 @@ class Values:
     def _derived_path(self, listing: Listing) -> Path:
         if listing.underlying is None:
             members = [(self.path(member), weight) for member, weight in self._weights(listing)]
-            return lambda moment: sum(weight * path(moment) for path, weight in members)
+            # Every contract on an index asks for the same minutes of its past.
+            return lru_cache(maxsize=1024)(lambda moment: sum(weight * path(moment) for path, weight in members))
         base = self._listings[listing.underlying]
         base_path = self.path(base)
         if listing.strike and listing.expiry:

@@ -44,6 +44,8 @@ class Market:
 
     def enter(self, order: Order) -> None:
         """Take a new order, or one that was saved at any stage."""
+        if order.stage is Stage.BOOK and order.terms.validity in _FOR_AUCTION:
+            order.stage = Stage.AUCTION  # it was saved during a call
         self._route(order, [self.tape.price])
         self._settle()
 
@@ -152,7 +154,7 @@ class Market:
                 return
         if trading.is_call:
             self.sides[terms.side].add(order)
-        elif self.matcher.execute(order, least=least, only_at=self.tape.close if trading is Phase.AT_LAST else None):
+        elif self.matcher.execute(order, least=least, only_at=self.tape.price if trading is Phase.AT_LAST else None):
             self._balance()
 
     def _auction(self) -> Decimal | None:

@@ -81,12 +81,8 @@ class Matcher:
                     if quantity := min(left, order.leaves):
                         left -= quantity
                         self._fill_resting(order, quantity, price)
-        for order in (*bids, *asks):
-            if order.limit is None and order.terms.type is OrderType.PCR:
-                if price:
-                    self.move(order, price)
-                else:
-                    self.end(order, Status.EXPIRED, "The auction set no price")
+        for side in (bids, asks):
+            self._price_pcr_orders(side, price)
         return price
 
     def move(self, order: Order, limit: Decimal) -> None:
@@ -100,6 +96,16 @@ class Matcher:
             side.remove(order)
         order.status, order.note = status, note
         self._observer.ended(order, self.now)
+
+    def _price_pcr_orders(self, side: BookSide, price: Decimal | None) -> None:
+        """After an auction they become limits at its price, and stay ahead of those that were there."""
+        unpriced = [order for order in side if order.limit is None and order.terms.type is OrderType.PCR]
+        if price is None:
+            for order in unpriced:
+                self.end(order, Status.EXPIRED, "The auction set no price")
+        elif unpriced:
+            for order in unpriced + [order for order in side if order.limit == price]:
+                self.move(order, price)
 
     def _trading_collar(self) -> Collar:
         static = self.static_collar

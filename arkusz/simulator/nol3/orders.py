@@ -1,6 +1,5 @@
 """Requests about orders, within the broker's limits."""
 
-import math
 import time
 from collections import deque
 
@@ -23,7 +22,7 @@ class OrderRequests:
         self._exchange = exchange
         self._window_seconds = window_seconds
         self._per_day = per_day
-        self._recent: deque[float] = deque([-math.inf] * per_window, maxlen=per_window)
+        self._recent: deque[float] = deque(maxlen=per_window)
         self.by_client_id: dict[str, str] = {}
         """For OrigID, which holds for one login."""
 
@@ -93,7 +92,7 @@ class OrderRequests:
     def _count_operation(self, account: str) -> None:
         """A request that the exchange then refuses still counts."""
         now = time.monotonic()
-        if now - self._recent[0] < self._window_seconds:
+        if len(self._recent) == self._recent.maxlen and now - self._recent[0] < self._window_seconds:
             limit = f"{len(self._recent)} operations in {self._window_seconds:g} seconds"
             raise RefusalError(f"The limit of {limit} has been reached")
         if self._exchange.operations_today(account) >= self._per_day:
