@@ -34,12 +34,19 @@ class Archive:
 
     def resume_bars(self, quote: Quote) -> None:
         """With the newest stored bar, so that a restart within its minute adds to it."""
-        if not quote.bars.bars:
-            quote.bars.replace(self.market.bars(quote.instrument.isin, 1), complete=False)
+        quote.bars.replace(self.market.bars(quote.instrument.isin, 1))
 
-    def stored_bars(self, quote: Quote, most: int = MOST_BARS) -> list[Bar]:
-        """Those from before the ones in memory."""
-        if quote.bars.complete:
+    def load_some_bars(self, state: DeskState) -> None:
+        """One instrument at a time, so that a start with a full filter stays quick."""
+        quote = next((each for each in state.board.quotes.values() if not each.bars.loaded), None)
+        if quote and state.link.subscribed:
+            quote.bars.replace([*self.earlier_bars(quote, MOST_BARS), *quote.bars.bars])
+            quote.bars.loaded = True
+            state.board.changed.add(quote.instrument.isin)
+
+    def earlier_bars(self, quote: Quote, most: int) -> list[Bar]:
+        """Stored bars from before those in memory. A simulator's own bars are of another market than the last run's."""
+        if quote.bars.from_venue:
             return []
         stored, recent = self.market.bars(quote.instrument.isin, most), quote.bars.bars
         return [bar for bar in stored if not recent or bar.start < recent[0].start]

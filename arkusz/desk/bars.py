@@ -1,7 +1,8 @@
 """Candles built from trades."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import groupby, islice
 
@@ -17,8 +18,9 @@ class MinuteBars:
 
     def __init__(self) -> None:
         self.bars: list[Bar] = []
-        self.complete = False
-        """The venue gave the earlier bars, so stored ones are not needed."""
+        self.loaded = False
+        """The earlier bars are here, from the store or the venue."""
+        self.from_venue = False
         self._unsaved: dict[datetime, Bar] = {}
         self._end: datetime | None = None
 
@@ -37,9 +39,16 @@ class MinuteBars:
             self.bars[-1] = bar
         self._unsaved[bar.start] = bar
 
-    def replace(self, bars: Sequence[Bar], *, complete: bool = True) -> None:
-        self.bars, self.complete = list(bars[-MOST_BARS:]), complete
+    def replace(
+        self,
+        bars: Sequence[Bar],
+    ) -> None:
+        self.bars = list(bars[-MOST_BARS:])
         self._end = bars[-1].start + _MINUTE if bars else None
+
+    def latest_day(self) -> list[Bar]:
+        day = self.bars[-1].start.date() if self.bars else date.min
+        return self.bars[bisect_left(self.bars, day, key=lambda bar: bar.start.date()) :]
 
     def take_unsaved(self) -> list[Bar]:
         unsaved, self._unsaved = list(self._unsaved.values()), {}

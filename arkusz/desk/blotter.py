@@ -48,6 +48,10 @@ class Blotter:
     def __iter__(self) -> Iterator[Order]:
         return iter(self.orders.values())
 
+    @property
+    def open_count(self) -> int:
+        return len(self._open)
+
     def open_orders(self) -> list[Order]:
         """Those that may still trade, oldest first."""
         return sorted(self._open.values(), key=lambda order: order.stamp)

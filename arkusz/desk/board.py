@@ -21,6 +21,7 @@ class Quote:
 
     def __init__(self, instrument: Instrument, band: int | None = None) -> None:
         self.instrument = instrument
+        self.revision = 0
         self.slots: dict[Side, list[Level | None]] = {side: [None] * BOOK_DEPTH for side in Side}
         self.last: Decimal | None = None
         self.direction = 0
@@ -93,6 +94,16 @@ class Board:
         self._bands = {name.upper(): band for name, band in bands.items()}
         self.quotes: dict[str, Quote] = {}
         self.changed: set[str] = set()
+        self.revision = 0
+
+    def take_changes(self) -> set[str]:
+        """End the batch."""
+        changed, self.changed = self.changed, set()
+        if changed:
+            self.revision += 1
+            for isin in changed & self.quotes.keys():
+                self.quotes[isin].revision = self.revision
+        return changed
 
     def quote(self, instrument: Instrument) -> Quote:
         """An empty one for an instrument that is not watched."""
@@ -156,6 +167,7 @@ class Board:
     def set_bars(self, event: EarlierBars) -> None:
         if quote := self._touch(event.isin):
             quote.bars.replace(event.bars)
+            quote.bars.loaded = quote.bars.from_venue = True
 
     def refuse(self, event: InstrumentRefused) -> None:
         if quote := self._touch(event.instrument.isin):

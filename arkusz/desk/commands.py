@@ -212,6 +212,10 @@ def _cancellations(state: DeskState, words: list[str]) -> list[Intent]:
         raise InputError(_("Give one order's number, or all"))
     if words[0] not in ALL:
         return [cancellation(state.blotter.by_ending(words[0]))]
+    return cancel_all(state)
+
+
+def cancel_all(state: DeskState) -> list[Intent]:
     orders = [
         each for each in state.blotter.open_orders() if each.addressable and each.key not in state.cancels_waiting
     ]

@@ -108,7 +108,7 @@ class Desk:
         state = self.state
         if not state.blotter.journal_error:  # after a failure, the rounds retry, and a tick does not
             state.blotter.save()
-        changed, state.board.changed = state.board.changed, set()
+        changed = state.board.take_changes()
         for listener in self.listeners:
             listener(changed)
         self._changed.set()
@@ -153,6 +153,10 @@ class Desk:
         if reason := await reconciling.ask_status(self._tracker, self.venue, order, self.publish):
             raise VenueError(_("No status for order {number} ({reason})").format(number=order.number, reason=reason))
 
+    def reconcile(self) -> None:
+        """Have the broker repeat the day's orders."""
+        self._intake.want_replay()
+
     def possible_matches(self, order: Order) -> list[Order]:
         return candidates(order, self.state.blotter) if is_lost(order) else []
 
@@ -180,7 +184,7 @@ class Desk:
         order, request = sent
         await self.until(lambda: request.outcome is not Outcome.PENDING)
         if request.outcome is Outcome.UNKNOWN and is_lost(order):
-            self._intake.want_replay()
+            self.reconcile()
         return Result(request.outcome, request.reason, order)
 
     def _tap(self, channel: Channel, frames: Sequence[bytes]) -> None:
@@ -262,12 +266,13 @@ class Desk:
             reconciling.expire_pending(self._tracker, self._patience.confirmation)
             state.blotter.save()
             self._intake.replay_if_wanted()
+            self.archive.load_some_bars(state)
             was_stale = state.link.stale
             wants = (state.blotter.revision, state.portfolio.revision)
             if wants != self._wants_revision:
                 self._wants_revision = wants
                 self._rewatch()
-            elif before != (state.blotter.revision, state.blotter.journal_error, was_stale):
+            elif state.board.changed or before != (state.blotter.revision, state.blotter.journal_error, was_stale):
                 self.publish()
 
     async def _resolve_doubts(self) -> None:

@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 
 from arkusz.model.market import NewsItem
+from arkusz.model.text import fold
 
 MOST_ITEMS = 10_000
 
 
 class News:
     def __init__(self) -> None:
-        self._items: dict[NewsItem, None] = {}
+        self._items: dict[NewsItem, str | None] = {}
+        """Each with its text for searching, once that has been needed."""
         self._newest_first: list[NewsItem] | None = None
         self._unsaved: list[NewsItem] = []
         self.unread: set[NewsItem] = set()
@@ -40,6 +42,20 @@ class News:
             self.unread.discard(oldest)
         self._changed()
         return True
+
+    def mark_read(self, item: NewsItem) -> None:
+        self.unread.discard(item)
+
+    def search(self, folded: str) -> list[NewsItem]:
+        """The items that have every word."""
+        words = folded.split()
+        return [item for item in self.items if all(word in self._searchable(item) for word in words)]
+
+    def _searchable(self, item: NewsItem) -> str:
+        text = self._items[item]
+        if text is None:
+            text = self._items[item] = fold(f"{item.headline} {item.body}")
+        return text
 
     def take_unsaved(self) -> list[NewsItem]:
         unsaved, self._unsaved = self._unsaved, []

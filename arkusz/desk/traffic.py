@@ -46,6 +46,6 @@ class Traffic:
         self.count += 1
         self.problems += 1
 
-    def entries(self) -> list[Entry]:
+    def entries(self, *, with_quotes: bool = True) -> list[Entry]:
         """Newest first."""
-        return sorted([*self._quotes, *self._others], reverse=True)
+        return sorted([*(self._quotes if with_quotes else ()), *self._others], reverse=True)

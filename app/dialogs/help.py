@@ -1,0 +1,62 @@
+"""The help: every action with its keys, then the command line by example."""
+
+from itertools import zip_longest
+
+from app.actions import GROUPS, REPLAY
+from app.dialogs.dialog import Dialog
+from app.keymap import Press, key_label
+from app.workspace import Workspace
+from arkusz.language import N_, _
+from widgets.hints import Hint
+from widgets.lines import Line, fit, wrap
+
+_COLUMN = 74
+_EXAMPLES = (
+    (N_("buy 10 KGHM 276,05"), N_("A limit order for the day")),
+    (N_("sell 2 FW20H2720 pkc wia"), N_("At any price, immediate or cancel")),
+    (N_("buy 5000zł PKO ask+2"), N_("By value, two ticks above the ask")),
+    (N_("sell 10 KGHM stop=270"), N_("STOP Loss; add a price for STOP Limit")),
+    (N_("buy 10 PZU 70 until=16:30"), N_("Until a time, or a date")),
+    (N_("amend 007 price=276,10"), N_("By any ending of the order's number")),
+    (N_("cancel 007"), N_("Or: cancel all")),
+    (N_("min= show= ddm= otp= account="), N_("Minimum, iceberg, DDM+, OTP, account")),
+)
+
+
+class Help(Dialog):
+    fills_screen = True
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, _("Help"))
+
+    def hints(self) -> list[Hint]:
+        return [("↑↓", _("Scroll")), *super().hints()]
+
+    def press(self, press: Press) -> None:
+        action = self.workspace.keymap.action(press.name, *self.workspace.scopes)
+        if action and action.id in ("help", "quit", "open"):
+            self.workspace.go_back()
+        else:
+            super().press(press)
+
+    def lines(self, width: int) -> list[Line]:
+        keys, column = self.workspace.keymap.keys, width if width < 2 * _COLUMN else width // 2 - 1
+        tables = {
+            _(name): [(" ".join(map(key_label, keys[each.id][:2])), _(each.label)) for each in group]
+            for name, group in GROUPS.items()
+            if group[0].scopes != (REPLAY,) or REPLAY in self.workspace.scopes
+        }
+        tables[_("Commands")] = [(_(example), _(meaning)) for example, meaning in _EXAMPLES]
+        sections = [_section(title, rows, column) for title, rows in tables.items()]
+        rule = _("Every order goes through a review, and only {key} there sends it.")
+        intro = [*wrap([(rule.format(key=self.workspace.keymap.label("send")), "")], width), ()]
+        if column == width:
+            return [*intro, *(row for section in sections for row in section)]
+        left, right = ([row for section in half for row in section] for half in (sections[:2], sections[2:]))
+        return [*intro, *([*fit(one, column + 2), *other] for one, other in zip_longest(left, right, fillvalue=()))]
+
+
+def _section(title: str, rows: list[tuple[str, str]], width: int) -> list[Line]:
+    indent = max(14, *(len(keys) + 2 for keys, _label in rows))
+    lines = [row for keys, label in rows for row in wrap([(keys.ljust(indent), "accent"), (label, "")], width, indent)]
+    return [[(title, "strong")], *lines, ()]

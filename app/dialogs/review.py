@@ -1,0 +1,153 @@
+"""The review: the order in words, and the one key that sends it."""
+
+from asyncio import Task, shield
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from app.actions import REVIEW
+from app.dialogs.dialog import Dialog, remark
+from app.keymap import Press
+from app.workspace import Workspace
+from arkusz.desk.policy import Mode
+from arkusz.desk.review import Intent, Result, Review
+from arkusz.desk.state import DeskState
+from arkusz.errors import InputError
+from arkusz.language import _, ngettext
+from arkusz.model.instruments import Kind
+from arkusz.model.numbers import format_money, format_quantity
+from arkusz.model.orders import Operation, Terms
+from arkusz.model.wording import describe, differences
+from widgets import figures
+from widgets.bars import mode_label
+from widgets.hints import Hint, hint_parts
+from widgets.lines import Line, joined, wrap
+
+_CANCELS_LISTED = 5
+
+
+class ReviewDialog(Dialog):
+    """The terms are fixed when it opens. The checks are made each time that it is drawn, and again on sending."""
+
+    def __init__(self, workspace: Workspace, intents: Sequence[Intent]) -> None:
+        super().__init__(workspace, _("Review"))
+        self._intents = intents
+        self._armed = True
+        workspace.desk.peek(intents[0].terms.instrument)
+
+    @property
+    def account(self) -> str:
+        return self._intents[0].terms.account
+
+    def heading(self) -> Line:
+        mode = self.state.policy.mode
+        return [*super().heading(), (" ", ""), (f" {mode_label(mode)} ", "live" if mode is Mode.LIVE else "badge")]
+
+    def frame_tone(self) -> str:
+        first = self._intents[0]
+        return "warning" if first.operation is Operation.CANCEL else figures.SIDE_TONES[first.terms.side]
+
+    def lines(self, width: int) -> list[Line]:
+        reviews = [self.workspace.desk.review(intent) for intent in self._intents[:_CANCELS_LISTED]]
+        if len(self._intents) == 1:
+            lines = [row for line in statement(self.state, reviews[0]) for row in wrap(line, width, 2)]
+        else:
+            count = len(self._intents)
+            lines = [[(ngettext("Cancel {count} order", "Cancel {count} orders", count).format(count=count), "strong")]]
+            lines += [statement(self.state, review)[0] for review in reviews] + [[("…", "")]] * (count > len(reviews))
+        for message in dict.fromkeys(denial.message for review in reviews for denial in review.denials):
+            lines += remark("✗", message, "error", width)
+        for message in dict.fromkeys(warning for review in reviews for warning in review.warnings):
+            lines += remark("!", message, "warning", width)
+        return [*lines, joined(hint_parts(self.hints()), "   ")]
+
+    def hints(self) -> list[Hint]:
+        label = self.workspace.keymap.label
+        back = (label("back"), _("Back"))
+        if not self._armed:
+            return [("Enter", _("Nothing was sent. Review again")), back]
+        return [back] if self._obstacle() else [(label("send"), _("Send")), back]
+
+    def press(self, press: Press) -> None:
+        action = self.workspace.keymap.action(press.name, REVIEW)
+        if action is None:
+            if press.name == "enter" and not self._armed:
+                self._armed, self.shown_at = True, None
+            super().press(press)
+        elif action.id == "send":
+            if self._armed and self.seen_before(press):
+                self._send()
+        elif action.id == "back":
+            self.workspace.go_back()
+        elif len(self._intents) == 1 and self._intents[0].operation is not Operation.CANCEL:
+            intent = self._intents[0]
+            terms = moved(self.state, intent.terms, 1 if action.id == "tick_up" else -1)
+            self.workspace.go_back()
+            self.workspace.open(ReviewDialog(self.workspace, [replace(intent, terms=terms)]))
+
+    def _obstacle(self) -> str:
+        """Why nothing at all can be sent, or nothing."""
+        denials = []
+        for intent in self._intents:
+            if not (denials := self.workspace.desk.review(intent).denials):
+                break
+        return denials[0].message if denials else ""
+
+    def _send(self) -> None:
+        workspace = self.workspace
+        if self._obstacle():
+            self._armed = False  # or a held key would send it the moment that the obstacle went
+            return
+        workspace.close_dialogs()
+        for intent in self._intents:
+            workspace.host.in_background(_finished(workspace.desk.submit(intent)))
+        if self._intents[0].operation is Operation.NEW:
+            workspace.panels.working.select_next_new()
+            workspace.panels.orders.select_next_new()
+
+
+async def _finished(sending: Task[Result]) -> None:
+    """The desk tells the user how it ended. Waiting for it lets a fault in the program show."""
+    await shield(sending)
+
+
+def moved(state: DeskState, terms: Terms, ticks: int) -> Terms:
+    """The order with its limit, and its stop, moved by that many ticks."""
+    grid = state.board.quote(terms.instrument).grid
+    prices = {name: grid.step(price, ticks) for name in ("price", "stop_price") if (price := getattr(terms, name))}
+    if not prices:
+        raise InputError(_("This order has no price to move"))
+    return replace(terms, **prices)
+
+
+def statement(state: DeskState, review: Review) -> list[Line]:
+    """The request in words, then its value, fee and account."""
+    intent, terms = review.intent, review.intent.terms
+    decimals = state.board.decimals(terms.instrument)
+    words = (describe(terms, decimals), f"{figures.SIDE_TONES[terms.side]} strong")
+    lines: list[Line] = [[words]]
+    if order := intent.order:
+        lines = [[(f"{intent.operation.label} {order.number}: ", "strong"), words]]
+        if changes := differences(intent.before or terms, terms, decimals):
+            lines.append([(", ".join(changes), "strong")])
+    account = state.portfolio.get(terms.account)
+    whose = [
+        (f"{_('Account')} ", "muted"),
+        (terms.account, ""),
+        (f" ({account.kind.label})" if account else "", "muted"),
+    ]
+    if intent.operation is Operation.CANCEL and order:
+        return [
+            *lines,
+            joined([[(f"{_('Remaining')} ", "muted"), (format_quantity(order.remaining), "")], whose], "   "),
+        ]
+    about = "≈ " if review.estimated else ""
+    name = _("Contract value") if terms.instrument.kind is Kind.FUTURE else _("Value")
+    amounts: list[Line] = [
+        [
+            (f"{label} ", "muted"),
+            (_("not known"), "") if amount is None else (f"{prefix}{format_money(amount)} PLN", "strong"),
+        ]
+        for label, amount, prefix in ((name, review.value, about), (_("Fee"), review.fee, "≈ "))
+    ]
+    return [*lines, joined([*amounts, whose], "   ")]

@@ -1,0 +1,139 @@
+"""The ticket's fields: which of them apply, what they hold, and the terms that they add up to."""
+
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+from msgspec.structs import replace
+
+from app.dialogs.editor import Editor
+from arkusz.desk.commands import read_price, read_quantity
+from arkusz.desk.state import DeskState
+from arkusz.errors import InputError
+from arkusz.gpw.order_rules import (
+    MODIFIABLE,
+    PRICE_FIELDS,
+    TYPE_RULES,
+    allows_deferred,
+    allows_iceberg,
+    allows_min_quantity,
+)
+from arkusz.language import _
+from arkusz.model.numbers import format_price, parse_date, parse_quantity, parse_time
+from arkusz.model.orders import Deferred, Side, Terms, Validity
+
+FIELD_ORDER = (
+    *("quantity", "price", "stop_price", "type", "validity", "expire_date", "expire_time", "account", "side"),
+    *("min_quantity", "display_quantity", "trigger_price", "deferred"),
+)
+_CHOICES = ("type", "validity", "account", "side", "deferred")
+OPTIONAL = ("min_quantity", "display_quantity", "trigger_price", "deferred")
+
+
+class TicketForm:
+    """For a modification, only the fields that the exchange lets change are there."""
+
+    def __init__(self, state: DeskState, start: Terms, *, modifying: bool) -> None:
+        self._state = state
+        self._start = start
+        self._modifying = modifying
+        self.chosen: dict[str, Any] = {name: getattr(start, name) for name in _CHOICES}
+        self.editors = {
+            name: Editor(self._text(getattr(start, name)), 24) for name in FIELD_ORDER if name not in _CHOICES
+        }
+
+    def fields(self) -> list[str]:
+        order_type, validity, offer = self.chosen["type"], self.chosen["validity"], self._state.offer
+        known, start = order_type in TYPE_RULES, self._start
+        applies = {
+            "price": order_type.has_price,
+            "stop_price": order_type.has_stop,
+            "expire_date": validity is Validity.UNTIL_DATE,
+            "expire_time": validity is Validity.UNTIL_TIME,
+            "min_quantity": known and allows_min_quantity(order_type, validity),
+            "display_quantity": known and allows_iceberg(order_type, validity),
+            "trigger_price": offer.broker_triggers and (not self._modifying or bool(start.trigger_price)),
+            "deferred": offer.deferred_payment and allows_deferred(self.chosen["side"], start.instrument.kind),
+        }
+        return [name for name in FIELD_ORDER if applies.get(name, True) and (name in MODIFIABLE or not self._modifying)]
+
+    def options(self, name: str) -> Sequence[Any]:
+        offer, portfolio = self._state.offer, self._state.portfolio
+        if name == "validity":
+            return [each for each in TYPE_RULES[self.chosen["type"]].validities if each in offer.validities]
+        if name == "account":
+            able = portfolio.able_to_trade(self._start.instrument)
+            return list(dict.fromkeys([*(each.number for each in able), self._start.account]))
+        others: dict[str, Sequence[Any]] = {
+            "type": offer.order_types,
+            "side": list(Side),
+            "deferred": [None, *Deferred],
+        }
+        return others[name]
+
+    def option_label(self, name: str, option: Any) -> str:  # noqa: ANN401
+        if name == "account":
+            account = self._state.portfolio.get(option)
+            return f"{option} {account.kind.label}" if account and len(option) < 9 else str(option)
+        return _("no") if option is None else str(option.label)
+
+    def choose(self, name: str, steps: int, initial: str = "") -> None:
+        """Go to the next option, or to the next that begins with `initial`."""
+        options = list(self.options(name))
+        here = options.index(self.chosen[name])
+        onward = [options[(here + steps * step) % len(options)] for step in range(1, len(options) + 1)]
+        fitting = [each for each in onward if self.option_label(name, each).lower().startswith(initial.lower())]
+        self.chosen[name] = (fitting or [self.chosen[name]])[0]
+        if self.chosen["validity"] not in (validities := self.options("validity")):
+            self.chosen["validity"] = validities[0]
+
+    def step(self, name: str, steps: int) -> None:
+        """By a tick, a unit, a day or five minutes. An empty field starts from the market or from now."""
+        quote, now = self._state.board.quote(self._start.instrument), self._state.now()
+        value = self._read(name) if self.editors[name].text.strip() else None
+        if name in PRICE_FIELDS:
+            value = quote.grid.step(value, steps) if value else quote.price and quote.grid.floor(quote.price)
+        elif name == "expire_date":
+            value = max((value or now.date()) + timedelta(days=steps), now.date())
+        elif name == "expire_time":
+            moment = now.replace(hour=value.hour, minute=value.minute) if value else now
+            value = f"{moment + timedelta(minutes=5 * steps):%H:%M}"
+        else:
+            value = max((value or 0) + steps, 0 if name in OPTIONAL else 1) or None
+        self.editors[name].set(self._text(value), selected=True)
+
+    def terms(self) -> Terms:
+        """Raises InputError, naming the field. A field that does not apply is left out, whatever it holds."""
+        fields = self.fields()
+        values: dict[str, Any] = {name: self.chosen[name] if name in _CHOICES else self._read(name) for name in fields}
+        if self._modifying:
+            return replace(self._start, **values)
+        return Terms(instrument=self._start.instrument, **values)
+
+    def _read(self, name: str) -> Any:  # noqa: ANN401
+        state, instrument, text = self._state, self._start.instrument, self.editors[name].text
+        readers: dict[str, Callable[[str], object]] = {
+            **dict.fromkeys(PRICE_FIELDS, lambda text: read_price(state, instrument, text)),
+            "quantity": lambda text: read_quantity(
+                state, instrument, self.chosen["side"], self._price_for_size(), text
+            ),
+            "expire_date": parse_date,
+            "expire_time": parse_time,
+        }
+        try:
+            return None if name in OPTIONAL and not text.strip() else readers.get(name, parse_quantity)(text)
+        except InputError as error:
+            raise InputError(str(error), error.field if error.field in self.editors else name) from error
+
+    def _price_for_size(self) -> Decimal | None:
+        """Only a size by value needs it, and only then may a bad price stand in the quantity's way."""
+        by_value = self.editors["quantity"].text.strip()[-1:].isalpha()
+        named = next((name for name in ("price", "stop_price") if name in self.fields()), None)
+        price: Decimal | None = self._read(named) if by_value and named else None
+        return price
+
+    def _text(self, value: object) -> str:
+        if isinstance(value, Decimal):
+            return format_price(value, self._state.board.decimals(self._start.instrument))
+        return "" if value is None else str(value)

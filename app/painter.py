@@ -1,0 +1,85 @@
+"""Decides when to paint. Every event has already been applied; only the painting is thinned."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from textual.geometry import Region
+
+from app.chrome import Chrome
+from app.stage import Stage
+from app.workspace import Workspace
+from widgets.panel import Panel
+from widgets.quotes import LIST_PACE
+
+_URGENT_PACE = 1 / 60
+
+
+class Painter:
+    """The selected instrument is painted at once after a quiet spell; the rest of the market, a few times a second."""
+
+    def __init__(self, workspace: Workspace, chrome: Chrome, stage: Stage, fail: Callable[[Exception], None]) -> None:
+        self._workspace = workspace
+        self._chrome = chrome
+        self._stage = stage
+        self._fail = fail
+        self._timer: asyncio.TimerHandle | None = None
+        self._due = float("inf")
+        self._painted = self._swept = 0.0
+        self._selected = ""
+        self._everything = True
+        self._urgent = False
+        self._repainted: dict[Panel, float] = {}
+
+    def on_desk_change(self, isins: set[str]) -> None:
+        if self._selected in isins:
+            self._urgent = True
+            self._wake(self._painted + _URGENT_PACE)
+        else:
+            self._wake(self._swept + (LIST_PACE if isins else _URGENT_PACE))
+
+    def on_input(self) -> None:
+        """Anything may have changed."""
+        self._everything = True
+        self._wake(0.0)
+
+    def stop(self) -> None:
+        self._due = float("-inf")
+        if self._timer:
+            self._timer.cancel()
+
+    def _wake(self, when: float) -> None:
+        if when < self._due:
+            if self._timer:
+                self._timer.cancel()
+            self._due = when
+            self._timer = asyncio.get_running_loop().call_later(max(when - time.monotonic(), 0), self._paint_or_fail)
+
+    def _paint_or_fail(self) -> None:
+        self._due = float("inf")
+        try:
+            self._paint()
+        except Exception as error:  # noqa: BLE001 - the event loop would log it, and leave old prices on the screen
+            self.stop()
+            self._fail(error)
+
+    def _paint(self) -> None:
+        now, panels, stage = time.monotonic(), self._workspace.panels, self._stage
+        sweep = self._everything or not self._urgent or now - self._swept >= LIST_PACE
+        everything, self._everything, self._urgent = self._everything, False, False
+        if sweep:
+            self._swept = now
+            stage.arrange_tiles(self._chrome.tiles(stage.app.size))
+        waiting = not sweep
+        for panel in stage.tiles if sweep else [each for each in (panels.book, panels.filter) if each in stage.tiles]:
+            if not everything and not panel.blank and now - self._repainted.get(panel, 0.0) < panel.pace:
+                waiting = True
+            elif (everything or panel.outdated) and (rows := panel.repaint()):
+                self._repainted[panel] = now
+                panel.refresh(*(Region(0, row, panel.tile.width, 1) for row in rows))
+            waiting |= panel.animating
+        self._painted = now
+        selected = panels.filter.selected
+        self._selected = selected.isin if selected else ""
+        next_second = now + 1.0 - time.time() % 1.0
+        self._wake(min(self._swept + LIST_PACE, next_second) if waiting else next_second)

@@ -1,0 +1,51 @@
+"""Every panel, wired to the desk, and which of them the keys visit on each screen."""
+
+from collections.abc import Callable
+
+from app.actions import ACCOUNT, LOG, NEWS, ORDERS, TRADE
+from app.chart_source import ChartSource
+from arkusz.desk.desk import Desk
+from arkusz.model.instruments import Instrument
+from widgets.accounts import Accounts, Funds, Positions
+from widgets.book import Book
+from widgets.chart import Chart
+from widgets.hints import KeyNames
+from widgets.log import FrameReader, NoticeLog, TrafficLog
+from widgets.news import Headlines, NewsReader
+from widgets.order_details import OrderDetails
+from widgets.orders import DayOrders, WorkingOrders
+from widgets.palette import Palette
+from widgets.panel import Panel
+from widgets.quotes import QuoteTable
+from widgets.tape import Tape
+
+
+class Panels:
+    def __init__(self, desk: Desk, palette: Palette, keys: KeyNames, preset: Callable[[Instrument], int]) -> None:
+        state = desk.state
+        self.filter = QuoteTable(palette, state, keys)
+        self.book = Book(palette, state, keys, lambda: self.filter.selected, preset)
+        self.chart = Chart(palette, state, keys, lambda: self.book.quote, ChartSource(desk).candles)
+        self.tape = Tape(palette, state, lambda: self.book.quote)
+        self.working = WorkingOrders(palette, state, keys)
+        self.outlook = Headlines(palette, state, selectable=False)
+        self.orders = DayOrders(palette, state, keys)
+        self.details = OrderDetails(palette, state, keys, lambda: self.orders.selected, lambda order: [])
+        self.accounts = Accounts(palette, state)
+        self.funds = Funds(palette, state, lambda: self.accounts.selected)
+        self.positions = Positions(palette, state, keys)
+        self.headlines = Headlines(palette, state, selectable=True)
+        self.article = NewsReader(palette, lambda: self.headlines.selected, state.news.mark_read)
+        self.traffic = TrafficLog(palette, state, desk.venue.frame_text)
+        self.frame = FrameReader(palette, self.traffic)
+        self.notices = NoticeLog(palette, state)
+        self.rings: dict[str, tuple[Panel, ...]] = {
+            TRADE: (self.filter, self.book, self.working),
+            ORDERS: (self.orders, self.details),
+            ACCOUNT: (self.positions, self.accounts, self.funds),
+            NEWS: (self.headlines, self.article),
+            LOG: (self.traffic, self.frame, self.notices),
+        }
+
+    def all(self) -> list[Panel]:
+        return [panel for panel in vars(self).values() if isinstance(panel, Panel)]

@@ -1,0 +1,59 @@
+"""The one Textual screen. It shows the panels that the tiling has placed."""
+
+from collections.abc import Callable, Sequence
+
+from textual.app import ComposeResult
+from textual.geometry import NULL_OFFSET, NULL_SPACING, Size
+from textual.layout import ArrangeResult, Layout, WidgetPlacement
+from textual.screen import Screen
+from textual.widget import Widget
+
+from app.tiling import Tiles
+from widgets.panel import Panel
+
+
+class _TileLayout(Layout):
+    name = "tiles"
+
+    def __init__(self) -> None:
+        self.tiles: Tiles = {}
+
+    def arrange(self, parent: Widget, children: list[Widget], size: Size, greedy: bool = True) -> ArrangeResult:
+        return [WidgetPlacement(region, NULL_OFFSET, NULL_SPACING, panel) for panel, region in self.tiles.items()]
+
+
+class Stage(Screen[None]):
+    AUTO_FOCUS = ""
+
+    def __init__(self, panels: Sequence[Panel], on_resize: Callable[[], None]) -> None:
+        self._tile_layout = _TileLayout()
+        super().__init__()
+        self._panels = panels
+        self._resized = on_resize
+
+    @property
+    def layout(self) -> Layout:
+        return self._tile_layout
+
+    @property
+    def tiles(self) -> Tiles:
+        return self._tile_layout.tiles
+
+    def compose(self) -> ComposeResult:
+        yield from self._panels
+
+    def on_resize(self) -> None:
+        self._resized()
+
+    def arrange_tiles(self, tiles: Tiles) -> None:
+        if tiles == self.tiles:
+            return
+        for panel, region in tiles.items():
+            if panel not in self.tiles or region.size != panel.tile:
+                panel.place(region.size)
+        self._tile_layout.tiles = tiles
+        self.refresh(layout=True)
+
+    def redraw_all(self) -> None:
+        for panel in self.tiles:
+            panel.place(panel.tile)

@@ -1,0 +1,119 @@
+"""Where each panel goes, for any size of terminal."""
+
+from collections.abc import Callable
+
+from textual.geometry import Region
+
+from app.actions import ACCOUNT, LOG, NEWS, ORDERS, TRADE
+from app.panels import Panels
+from widgets.panel import Panel
+
+Tiles = dict[Panel, Region]
+SheetHeight = Callable[[int], int]
+"""How many rows the open dialog needs at a width, frame included. Zero when there is none."""
+
+_WIDE = (110, 27)
+_BOOK_ROWS = 9  # a frame, the last price, titles and five levels
+_ORDERS_ROWS = 4  # a frame, titles and one order
+_CHART_LEAST_ROWS = 7
+_TAPE_WIDTH = 32
+
+
+def tile_page(page: str, panels: Panels, area: Region, sheet: Panel, sheet_height: SheetHeight) -> Tiles:
+    if page == TRADE:
+        wide = area.width >= _WIDE[0] and area.height >= _WIDE[1]
+        tiles = (_wide_trade if wide else _narrow_trade)(panels, area, sheet, sheet_height)
+    else:
+        area, below = _cut_bottom(area, sheet_height(area.width))
+        tiles = {**_OTHER_PAGES[page](panels, area), sheet: below}
+    return {panel: region for panel, region in tiles.items() if region.height > 2 and region.width > 8}
+
+
+def _cut_top(area: Region, rows: int) -> tuple[Region, Region]:
+    return area.split_horizontal(min(max(rows, 0), area.height))
+
+
+def _cut_bottom(area: Region, rows: int) -> tuple[Region, Region]:
+    return _cut_top(area, area.height - rows)
+
+
+def _cut_right(area: Region, columns: int) -> tuple[Region, Region]:
+    return area.split_vertical(max(area.width - columns, 0))
+
+
+def _wide_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: SheetHeight) -> Tiles:
+    """A dialog docks beside the book, in the chart's place."""
+    left, right = _cut_right(area, min(max(area.width * 36 // 100, 48), 72))
+    bottom_rows = max(area.height * 22 // 100, 6)
+    book, outlook = _cut_bottom(right, bottom_rows)
+    left, working = _cut_bottom(left, bottom_rows)
+    needed = sheet_height(left.width)
+    filter_rows = min(max(len(panels.filter.items()) + 3, 8), left.height * 56 // 100, max(left.height - needed, 5))
+    quotes, middle = _cut_top(left, filter_rows)
+    middle, dialog = _cut_bottom(
+        middle, needed if middle.height - needed >= _CHART_LEAST_ROWS or not needed else middle.height
+    )
+    chart, tape = _cut_right(middle, _TAPE_WIDTH)
+    return {
+        panels.filter: quotes,
+        panels.book: book,
+        panels.chart: chart,
+        panels.tape: tape,
+        sheet: dialog,
+        panels.working: working,
+        panels.outlook: outlook,
+    }
+
+
+def _narrow_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: SheetHeight) -> Tiles:
+    """The chart, the trades and the news give way first; the five levels never do."""
+    needed = sheet_height(area.width)
+    roomy = min(max(area.height // 2, _BOOK_ROWS), _BOOK_ROWS + 2)
+    top, rest = _cut_top(area, max(min(roomy, area.height - needed - _ORDERS_ROWS), _BOOK_ROWS))
+    quotes, book = _cut_right(top, min(max(area.width * 60 // 100, 46), 60))
+    dialog, rest = _cut_top(rest, needed if rest.height - needed > 2 or not needed else rest.height)
+    middle, rest = _cut_top(rest, rest.height - 11 if rest.height - 11 >= _CHART_LEAST_ROWS else 0)
+    chart, tape = _cut_right(middle, _TAPE_WIDTH)
+    working, outlook = _cut_bottom(rest, 4 if rest.height >= 9 else 0)
+    return {
+        panels.filter: quotes,
+        panels.book: book,
+        sheet: dialog,
+        panels.chart: chart,
+        panels.tape: tape,
+        panels.working: working,
+        panels.outlook: outlook,
+    }
+
+
+def _list_and_reader(area: Region, reader_percent: int) -> tuple[Region, Region]:
+    if area.width >= 150:
+        return _cut_right(area, area.width * reader_percent // 100)
+    return _cut_bottom(area, area.height // 2 if area.height >= 12 else 0)
+
+
+def _orders(panels: Panels, area: Region) -> Tiles:
+    return dict(zip((panels.orders, panels.details), _list_and_reader(area, 33), strict=True))
+
+
+def _account(panels: Panels, area: Region) -> Tiles:
+    if area.width >= 150:
+        left, funds = _cut_right(area, 52)
+        accounts, positions = _cut_top(left, min(len(panels.accounts.items()), 8) + 3 + (not panels.accounts.items()))
+    else:
+        top, positions = _cut_top(area, min(area.height * 55 // 100, 16) if area.height >= 12 else 0)
+        accounts, funds = _cut_right(top, area.width * 55 // 100)
+    return {panels.accounts: accounts, panels.funds: funds, panels.positions: positions}
+
+
+def _news(panels: Panels, area: Region) -> Tiles:
+    return dict(zip((panels.headlines, panels.article), _list_and_reader(area, 48), strict=True))
+
+
+def _log(panels: Panels, area: Region) -> Tiles:
+    traffic, below = _cut_bottom(area, area.height * 38 // 100)
+    frame, notices = _cut_right(below, below.width * 45 // 100)
+    return {panels.traffic: traffic, panels.frame: frame, panels.notices: notices}
+
+
+_OTHER_PAGES = {ORDERS: _orders, ACCOUNT: _account, NEWS: _news, LOG: _log}

@@ -1,0 +1,132 @@
+"""What the user is looking at: the screen, the panel that has the keys, the open dialogs and the selection.
+
+Keys are handled here, one at a time and at once. Through Textual's focus and message queues, a fast typist's
+`:buy 1` could reach the screen before the command line had opened, and switch screens instead.
+"""
+
+from collections.abc import Coroutine
+from typing import TYPE_CHECKING, Any, Protocol
+
+from app.actions import ACCOUNT, ANYWHERE, ORDERS, PAGES, REPLAY, TRADE
+from app.keymap import Keymap
+from app.panels import Panels
+from arkusz.desk.desk import Desk
+from arkusz.desk.policy import Mode
+from arkusz.errors import InputError
+from arkusz.language import _
+from arkusz.model.accounts import Account
+from arkusz.model.instruments import Instrument
+from arkusz.model.notices import Notice, Topic
+from arkusz.model.records import Order
+from arkusz.settings.profile import Profile
+from widgets.bars import NoticeBar
+from widgets.palette import Palette
+from widgets.panel import Panel
+
+if TYPE_CHECKING:
+    from app.dialogs.dialog import Dialog
+
+
+class Host(Protocol):
+    """What the workspace needs from the application around it."""
+
+    def leave(self) -> None: ...
+
+    def next_theme(self) -> str: ...
+
+    def scroll_dialog(self, rows: int) -> None: ...
+
+    def in_background(self, work: Coroutine[Any, Any, object]) -> None: ...
+
+
+class Workspace:
+    def __init__(self, desk: Desk, profile: Profile, keymap: Keymap, palette: Palette, host: Host) -> None:
+        self.desk, self.state = desk, desk.state
+        self.profile, self.keymap, self.host = profile, keymap, host
+        self.panels = Panels(desk, palette, keymap.label, self.preset)
+        self.notice_bar = NoticeBar(palette)
+        self.dialogs: list[Dialog] = []
+        self.page = TRADE
+        self._focus = {page: self.panels.rings[page][0] for page in PAGES}
+        self._preset_steps: dict[tuple[int, ...], int] = {}
+        self.focus(self.focused)
+        for notice in self.state.notices:
+            self.notice_bar.show(notice)
+        self.state.on_notice.append(self.notice_bar.show)
+
+    @property
+    def scopes(self) -> tuple[str, ...]:
+        return (self.page, ANYWHERE, REPLAY) if self.state.policy.mode is Mode.REPLAY else (self.page, ANYWHERE)
+
+    @property
+    def focused(self) -> Panel:
+        return self._focus[self.page]
+
+    @property
+    def dialog(self) -> "Dialog | None":
+        return self.dialogs[-1] if self.dialogs else None
+
+    def show_page(self, page: str) -> None:
+        self.page = page
+        self.focus(self.focused)
+
+    def focus(self, panel: Panel) -> None:
+        if panel in self.panels.rings[self.page]:
+            self._focus[self.page] = panel
+            if panel is not self.panels.book:
+                self.panels.book.forget_cursor()
+            for each in self.panels.all():
+                each.active = each is panel
+
+    def open(self, dialog: "Dialog") -> None:
+        self.dialogs.append(dialog)
+
+    def go_back(self) -> None:
+        """To the dialog underneath, as it was left."""
+        self.dialogs.pop()
+
+    def close_dialogs(self) -> None:
+        self.dialogs.clear()
+
+    def say(self, text: str, topic: Topic = Topic.INFO) -> None:
+        """An answer to a key. It is shown, and not kept."""
+        self.notice_bar.show(Notice(self.state.now(), topic, text))
+
+    def preset(self, instrument: Instrument) -> int:
+        presets = self.profile.sizes.presets(instrument)
+        return presets[self._preset_steps.get(presets, 0) % len(presets)]
+
+    def next_preset(self, instrument: Instrument) -> None:
+        presets = self.profile.sizes.presets(instrument)
+        self._preset_steps[presets] = self._preset_steps.get(presets, 0) + 1
+
+    def selected_instrument(self) -> Instrument:
+        panels = self.panels
+        if self.page == ORDERS and panels.orders.selected:
+            return panels.orders.selected.terms.instrument
+        if self.page == ACCOUNT and panels.positions.selected:
+            return panels.positions.selected.position.instrument
+        if panels.filter.selected is None:
+            raise InputError(
+                _("No instrument is selected. Press {key} to find one").format(key=self.keymap.label("find"))
+            )
+        return panels.filter.selected
+
+    def selected_order(self) -> Order:
+        panels = self.panels
+        order = (
+            panels.orders.selected if self.page == ORDERS else panels.book.order_at_cursor() or panels.working.selected
+        )
+        if order is None:
+            raise InputError(_("There is no order to act on"))
+        return order
+
+    def shown_account(self) -> Account | None:
+        """The one that the next order would use."""
+        portfolio, instrument = self.state.portfolio, self.panels.filter.selected
+        if self.dialog and (number := self.dialog.account):
+            return portfolio.get(number)
+        try:
+            return portfolio.default_for(instrument) if instrument else next(iter(portfolio.accounts), None)
+        except InputError:
+            return next(iter(portfolio.accounts), None)  # the ticket explains it, if the user gets that far

@@ -1,0 +1,159 @@
+"""The statement: accounts, one account's funds, and positions."""
+
+from collections.abc import Callable, Hashable, Sequence
+from decimal import Decimal
+
+from arkusz.desk.holdings import Holding
+from arkusz.desk.state import DeskState
+from arkusz.language import N_, _
+from arkusz.model.accounts import FUND_LABELS, Account, fund_label
+from widgets import figures
+from widgets.hints import KeyNames
+from widgets.lines import Line
+from widgets.palette import Palette
+from widgets.table import Cells, Column, Table
+
+_FUND_RANKS = {fund: rank for rank, fund in enumerate(FUND_LABELS)}
+
+
+def _no_statement(state: DeskState) -> str:
+    if state.offer.statement:
+        return _("Waiting for the statement, which the broker sends after the login.")
+    return _("{venue} sends no statement, so funds and positions are not known.").format(venue=state.offer.title)
+
+
+class Accounts(Table[Account]):
+    columns = (
+        Column("number", N_("Account")),
+        Column("kind", N_("Kind")),
+        Column("free", N_("Free funds"), right=True, spare=1),
+        Column("value", N_("Value"), right=True, spare=2),
+    )
+
+    def __init__(self, palette: Palette, state: DeskState) -> None:
+        super().__init__(palette)
+        self._state = state
+
+    def version(self) -> object:
+        return self._state.portfolio.revision
+
+    def heading(self) -> Line:
+        return [(_("Statement"), "strong")]
+
+    def when_empty(self) -> str:
+        return _no_statement(self._state)
+
+    def items(self) -> Sequence[Account]:
+        return self._state.portfolio.accounts
+
+    def key_of(self, item: Account) -> Hashable:
+        return item.number
+
+    def cells(self, item: Account) -> Cells:
+        return {
+            "number": (item.number, "strong"),
+            "kind": (item.kind.label, "muted"),
+            "free": figures.money(item.free_funds),
+            "value": figures.money(item.funds.get("portfolio_value")),
+        }
+
+
+class Funds(Table[tuple[str, Decimal]]):
+    columns = (Column("name", "", 12, elastic=True), Column("amount", "", right=True))
+    has_header = False
+
+    def __init__(self, palette: Palette, state: DeskState, account: Callable[[], Account | None]) -> None:
+        super().__init__(palette)
+        self._state = state
+        self._account = account
+
+    def version(self) -> object:
+        return self._state.portfolio.revision
+
+    def heading(self) -> Line:
+        account = self._account()
+        return [(_("Funds"), "strong"), (f" {account.number} · PLN" if account else "", "muted")]
+
+    def when_empty(self) -> str:
+        return _no_statement(self._state)
+
+    def items(self) -> Sequence[tuple[str, Decimal]]:
+        account = self._account()
+        return sorted(account.funds.items(), key=lambda fund: _FUND_RANKS.get(fund[0], 99)) if account else ()
+
+    def key_of(self, item: tuple[str, Decimal]) -> Hashable:
+        return item[0]
+
+    def cells(self, item: tuple[str, Decimal]) -> Cells:
+        tone = "" if item[1] else "muted"
+        return {"name": (fund_label(item[0]), tone), "amount": figures.money(item[1], tone)}
+
+
+class Positions(Table[Holding]):
+    columns = (
+        Column("symbol", N_("Symbol"), 6),
+        Column("account", N_("Account"), spare=2),
+        Column("quantity", N_("Quantity"), right=True),
+        Column("blocked", N_("In orders"), right=True, spare=5),
+        Column("cost", N_("Avg cost"), right=True, spare=3),
+        Column("last", N_("Last"), 7, right=True, spare=4),
+        Column("value", N_("Value"), 10, right=True, spare=1),
+        Column("day", N_("Today"), 9, right=True),
+        Column("open", N_("Since cost"), 9, right=True, spare=3),
+    )
+    pace = 0.25
+
+    def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
+        super().__init__(palette)
+        self._state = state
+        self._keys = keys
+
+    def version(self) -> object:
+        state = self._state
+        return state.portfolio.revision, state.blotter.revision, state.board.revision, state.link.stale
+
+    def heading(self) -> Line:
+        line, results = [(_("Positions"), "strong")], [holding.day_result for holding in self.items()]
+        if results and None not in results:
+            line += [
+                (f" · {_('today, before fees')} ", "muted"),
+                figures.result(sum(filter(None, results), Decimal(0))),
+            ]
+        return [*line, (" ", ""), (f" {_('stale')} ", "alarm")] if self._state.link.stale else line
+
+    def caption(self) -> Line:
+        holding = self.selected
+        if holding and holding.position.quantity and holding.cost is None:
+            return [(_("The cost is not known: press {key} to enter it").format(key=self._keys("cost")), "muted")]
+        return (
+            [("* " + _("from the cost that you entered"), "muted")]
+            if holding and holding.cost_entered
+            else super().caption()
+        )
+
+    def when_empty(self) -> str:
+        if self._state.offer.statement and self._state.portfolio.accounts:
+            return _("No positions. Press {key} to go and trade.").format(key=self._keys("trade"))
+        return _no_statement(self._state)
+
+    def items(self) -> Sequence[Holding]:
+        return self._state.holdings.all()
+
+    def key_of(self, item: Holding) -> Hashable:
+        return item.account, item.position.instrument.isin
+
+    def cells(self, item: Holding) -> Cells:
+        position = item.position
+        decimals = self._state.board.decimals(position.instrument)
+        cost = figures.price(item.cost and round(item.cost, max(decimals, 2)), decimals)
+        return {
+            "symbol": (position.instrument.symbol, "strong"),
+            "account": (item.account, "muted"),
+            "quantity": figures.quantity(position.quantity, "down" if position.quantity < 0 else ""),
+            "blocked": figures.quantity(position.blocked or None, "muted"),
+            "cost": (f"*{cost[0]}", "") if item.cost_entered else cost,
+            "last": figures.price(item.last, decimals),
+            "value": figures.money(item.value),
+            "day": figures.result(item.day_result),
+            "open": figures.result(item.open_result),
+        }

@@ -1,0 +1,137 @@
+"""Tables of orders: the working ones, and the whole day's."""
+
+import time
+from collections.abc import Hashable, Sequence
+
+from arkusz.desk.state import DeskState
+from arkusz.language import N_, _
+from arkusz.model.numbers import format_quantity
+from arkusz.model.orders import Operation
+from arkusz.model.records import Order
+from arkusz.model.wording import differences, extras, price_label, state_label, validity_label
+from widgets import figures
+from widgets.hints import KeyNames
+from widgets.lines import Line
+from widgets.palette import Palette
+from widgets.table import Cells, Column, Table
+
+_LINGER_SECONDS = 4.0
+
+
+class DayOrders(Table[Order]):
+    """Newest first."""
+
+    columns: Sequence[Column] = (
+        Column("time", N_("Time"), spare=4),
+        Column("number", N_("Number"), 9, spare=2),
+        Column("side", N_("Side"), 4),
+        Column("symbol", N_("Symbol"), 6),
+        Column("filled", N_("Filled"), 7, right=True),
+        Column("price", N_("Limit"), 7, right=True),
+        Column("average", N_("Avg price"), right=True, spare=5),
+        Column("validity", N_("Validity"), spare=3),
+        Column("account", N_("Account"), spare=6),
+        Column("state", N_("State"), 11),
+        Column("note", "", 0, elastic=True, spare=1),
+    )
+
+    def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
+        super().__init__(palette)
+        self._state = state
+        self._keys = keys
+        self._items: tuple[int, list[Order]] = (-1, [])
+        self._newer_than: float | None = None
+
+    def version(self) -> object:
+        return self._state.blotter.revision, self._state.link.reconciled
+
+    def items(self) -> Sequence[Order]:
+        blotter = self._state.blotter
+        self._follow_new()
+        if self._items[0] != blotter.revision:
+            self._items = blotter.revision, list(reversed(blotter.orders.values()))
+        return self._items[1]
+
+    def select_next_new(self) -> None:
+        """Select the order that is about to be sent, once it is there."""
+        self._newer_than = time.time()
+
+    def _follow_new(self) -> None:
+        newest = next(reversed(self._state.blotter.orders.values()), None) if self._newer_than else None
+        if newest and self._newer_than and newest.stamp >= self._newer_than and not newest.adopted:
+            self._newer_than = None
+            self.select(newest.key)
+
+    def key_of(self, item: Order) -> Hashable:
+        return item.key
+
+    def title_text(self) -> str:
+        return _("Today's orders")
+
+    def heading(self) -> Line:
+        line = [(self.title_text(), "strong")]
+        unchecked = self.items() and not self._state.link.reconciled
+        return [*line, (" · " + _("as last known"), "warning")] if unchecked else line
+
+    def when_empty(self) -> str:
+        keys = {name: self._keys(name) for name in ("buy", "sell", "command")}
+        return _("No orders yet. Press {buy} to buy, {sell} to sell, or {command} to type one.").format(**keys)
+
+    def cells(self, item: Order) -> Cells:
+        terms, state, change = item.terms, item.state, item.change
+        decimals, quiet = self._state.board.decimals(terms.instrument), "" if state.is_open else "muted"
+        average = item.average_price
+        note = (", ".join(extras(terms, decimals)), "muted")
+        if change and change.operation is Operation.MODIFY:  # the row shows what is confirmed
+            note = (_("asked: {terms}").format(terms=", ".join(differences(terms, change.asked, decimals))), "warning")
+        elif item.requests and item.requests[-1].reason:
+            note = (item.requests[-1].reason, "muted")
+        return {
+            "time": figures.moment(item.created, self._state.now()),
+            "number": (item.number, "muted") if item.number else figures.NOTHING,
+            "side": (terms.side.label, figures.SIDE_TONES[terms.side]),
+            "symbol": (terms.instrument.symbol, quiet or "strong"),
+            "filled": (f"{format_quantity(item.filled)}/{format_quantity(terms.quantity)}", quiet),
+            "price": (price_label(terms, decimals), quiet),
+            "average": figures.price(average and round(average, 4), decimals, quiet),
+            "validity": (validity_label(terms), "muted"),
+            "account": (terms.account, "muted"),
+            "state": (state_label(item), figures.STATUS_TONES.get(state, "muted")),
+            "note": note,
+        }
+
+
+class WorkingOrders(DayOrders):
+    """The selected order stays for a moment after it ends, so that a key meant for it cannot reach its neighbour."""
+
+    columns = tuple(column for column in DayOrders.columns if column.name not in ("time", "average", "account"))
+
+    def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
+        super().__init__(palette, state, keys)
+        self._lingering: tuple[Hashable, float] = (None, 0.0)
+        self._open: tuple[object, list[Order]] = (None, [])
+
+    def version(self) -> object:
+        return super().version(), len(self.items())
+
+    def items(self) -> Sequence[Order]:
+        blotter = self._state.blotter
+        self._follow_new()
+        ended = blotter.orders.get(str(self._key))
+        if ended is None or ended.state.is_open:
+            ended, self._lingering = None, (None, 0.0)
+        elif self._lingering[0] != ended.key:
+            self._lingering = ended.key, time.monotonic() + _LINGER_SECONDS
+        elif time.monotonic() > self._lingering[1]:
+            ended = None
+        if self._open[0] != (blotter.revision, ended):
+            orders = [*blotter.open_orders(), *filter(None, [ended])]
+            self._open = (blotter.revision, ended), sorted(orders, key=lambda order: -order.stamp)
+        return self._open[1]
+
+    def title_text(self) -> str:
+        return _("Working orders")
+
+    def when_empty(self) -> str:
+        keys = {name: self._keys(name) for name in ("buy", "sell", "command")}
+        return _("No working orders. Press {buy} to buy, {sell} to sell, or {command} to type one.").format(**keys)

@@ -1,0 +1,164 @@
+"""A table whose selection follows the item, and whose columns give way whole so that no number is cut."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from textual.geometry import Size
+
+from arkusz.language import _
+from widgets.lines import Line, Span, shorten, text_width
+from widgets.palette import Palette
+from widgets.panel import Panel, advice
+
+Item = TypeVar("Item")
+Cells = Mapping[str, Span]
+
+_NO_CELL = ("", "")
+_WIDEST_GAP = 3
+
+
+class Column(NamedTuple):
+    """The highest `spare` is the first to go when there is no room. An `elastic` column is text, and takes the rest."""
+
+    name: str
+    title: str
+    width: int = 0
+    right: bool = False
+    spare: int = 0
+    elastic: bool = False
+
+
+class Table(Panel, Generic[Item]):
+    columns: Sequence[Column] = ()
+    has_header = True
+    selectable = True
+
+    def __init__(self, palette: Palette) -> None:
+        super().__init__(palette)
+        self._key: Hashable = None
+        self._index = 0
+        self._top = 0
+        self._widths: dict[str, int] = {}
+        self._shown: list[tuple[Column, int]] = []
+        self._gap = " "
+        self._rows: dict[Hashable, tuple[Cells, str, Line]] = {}
+        self._position = ""
+
+    def items(self) -> Sequence[Item]:
+        raise NotImplementedError
+
+    def cells(self, item: Item) -> Cells:
+        raise NotImplementedError
+
+    def key_of(self, item: Item) -> Hashable:
+        return item
+
+    def when_empty(self) -> str:
+        return ""
+
+    def shows(self, column: str) -> bool:
+        return any(shown.name == column for shown, _width in self._shown)
+
+    @property
+    def selected(self) -> Item | None:
+        items = self.items()
+        return items[self._locate(items)] if items else None
+
+    def select(self, key: Hashable) -> None:
+        self._key = key
+
+    def move(self, rows: int) -> None:
+        if items := self.items():
+            self._index = min(max(self._locate(items) + rows, 0), len(items) - 1)
+            self._key = self.key_of(items[self._index])
+
+    def click_at(self, column: int, row: int) -> None:
+        index = self._top + row - self.has_header
+        if self.selectable and self.has_header <= row < self.inner.height and index < len(items := self.items()):
+            self.move(index - self._locate(items))
+
+    def place(self, size: Size) -> None:
+        super().place(size)
+        self._widths, self._shown = {}, []
+
+    def caption(self) -> Line:
+        return [(self._position, "muted")] if self._position else ()
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        items = self.items()
+        self._position = ""
+        if not items:
+            return advice(self.when_empty(), width)
+        header = self.has_header and height > 1
+        room, cursor = height - header, self._locate(items) if self.selectable else 0
+        self._top = max(min(self._top, cursor, len(items) - room), cursor - room + 1, 0)
+        visible = items[self._top : self._top + room]
+        if len(items) > room and self.selectable:
+            self._position = f"{cursor + 1}/{len(items)}"
+        keyed = [(self.key_of(item), self.cells(item)) for item in visible]
+        self._measure([cells for key, cells in keyed if self._rows.get(key, (None,))[0] is not cells], keyed, width)
+        rows = {}
+        lines = [self._line({each.name: (_(each.title), "muted") for each in self.columns}, "")] if header else []
+        for index, (key, cells) in enumerate(keyed, self._top):
+            tone = ("selected" if self.active else "resting") if index == cursor and self.selectable else ""
+            known = self._rows.get(key)
+            rows[key] = (
+                known if known and known[1] == tone and known[0] == cells else (cells, tone, self._line(cells, tone))
+            )
+            lines.append(rows[key][2])
+        self._rows = rows
+        return lines
+
+    def _locate(self, items: Sequence[Item]) -> int:
+        """Where the selected item is now. If it has gone, its neighbour is selected."""
+        if not (self._index < len(items) and self.key_of(items[self._index]) == self._key):
+            found = (index for index, item in enumerate(items) if self.key_of(item) == self._key)
+            self._index = next(found, min(self._index, len(items) - 1))
+            self._key = self.key_of(items[self._index])
+        return self._index
+
+    def _measure(self, fresh: list[Cells], keyed: list[tuple[Hashable, Cells]], width: int) -> None:
+        """Columns only grow, so that they do not jitter as numbers change."""
+        widths, grown = self._widths, not self._shown
+        if grown:
+            fresh = [cells for _key, cells in keyed]
+            for column in self.columns:
+                widths[column.name] = max(column.width, text_width(_(column.title)) if self.has_header else 0)
+        for cells in fresh:
+            for column in self.columns:
+                text = cells.get(column.name, _NO_CELL)[0]
+                if len(text) > widths[column.name] and not column.elastic:
+                    widths[column.name], grown = text_width(text), True
+        if grown:
+            self._arrange(width - self.selectable)
+            self._rows = {}
+
+    def _arrange(self, width: int) -> None:
+        widths = self._widths
+        columns = [each for each in self.columns if widths[each.name] or each.elastic]
+
+        def slack(gap: int) -> int:
+            return width - sum(widths[each.name] for each in columns) - gap * (len(columns) - 1)
+
+        while slack(1) < 0 and len(columns) > 1:
+            columns.remove(max(reversed(columns), key=lambda each: each.spare))
+        widest = 2 if any(each.elastic for each in columns) else _WIDEST_GAP
+        gap = next((gap for gap in range(widest, 0, -1) if slack(gap) >= 0), 1)
+        self._gap = " " * gap
+        self._shown = [(each, widths[each.name] + (slack(gap) if each.elastic else 0)) for each in columns]
+
+    def _line(self, cells: Cells, row_tone: str) -> Line:
+        line: list[Span] = [("▸" if row_tone else " ", f"{row_tone} accent")] if self.selectable else []
+        used, gap = len(line), ""
+        for column, width in self._shown:
+            text, tone = cells.get(column.name, _NO_CELL)
+            text = shorten(text, width)
+            padding = " " * (width - text_width(text))
+            if tone.endswith("flash"):  # only the figure lights up
+                line += [(gap + padding, row_tone), (text, f"{row_tone} {tone}")]
+            else:
+                line.append((gap + (padding + text if column.right else text + padding), f"{row_tone} {tone}"))
+            used, gap = used + len(gap) + width, self._gap
+        if row_tone:
+            line.append((" " * (self.inner.width - used), row_tone))
+        return line
