@@ -11,8 +11,16 @@ from arkusz.errors import ArkuszError
 
 # Each name's module in app.commands has a command of that name.
 COMMANDS = {
-    "replay": "replay",
+    **dict.fromkeys(("quote", "orders", "fills", "statement", "news"), "reports"),
+    "do": "do",
+    "watch": "watch",
+    "history": "history",
+    "export": "export",
+    "settings": "settings",
+    "doctor": "doctor",
     "sim": "sim",
+    "replay": "replay",
+    "omgeo": "omgeo",
 }
 EXIT_ERROR = 1
 EXIT_INTERRUPTED = 130

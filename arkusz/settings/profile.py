@@ -7,6 +7,8 @@ from msgspec import Meta, Struct, field
 from arkusz.desk.policy import DefaultAccounts, Limits
 from arkusz.gpw.fees import Fees
 from arkusz.model.instruments import Instrument
+from arkusz.settings.omgeo import OmgeoSettings
+from arkusz.settings.webhook import WebhookSettings
 
 VenueName = Literal["paper", "nol3"]
 Port = Annotated[int, Meta(ge=1, le=65535)]
@@ -33,6 +35,10 @@ class Sizes(Struct, frozen=True, forbid_unknown_fields=True):
         return own or (self.derivatives if instrument.kind.is_derivative else self.cash)
 
 
+class HistorySettings(Struct, frozen=True, forbid_unknown_fields=True):
+    stooq_key: str | None = None
+
+
 class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     venue: VenueName = "paper"
     read_only: bool = False
@@ -45,3 +51,6 @@ class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     sizes: Sizes = field(default_factory=Sizes)
     tick_bands: dict[str, Annotated[int, Meta(ge=1, le=6)]] = {}
     keys: dict[str, str | tuple[str, ...]] = {}
+    history: HistorySettings = field(default_factory=HistorySettings)
+    webhook: WebhookSettings = field(default_factory=WebhookSettings)
+    omgeo: OmgeoSettings = field(default_factory=OmgeoSettings)

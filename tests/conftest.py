@@ -1,0 +1,24 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from app.translations import use_language
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """Each test has its own settings and data, in English, as do the programs that it starts."""
+    path = tmp_path / "home"
+    monkeypatch.setenv("ARKUSZ_HOME", str(path))
+    monkeypatch.setenv("LANGUAGE", "en")
+    for name in [name for name in os.environ if name == "NO_COLOR" or name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    use_language("en")
+    yield path
+    use_language("en")
