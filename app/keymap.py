@@ -19,7 +19,7 @@ _ALT_GR = re.compile(r"alt\+(?:shift\+)?([acelnosxzACELNOSXZ])")
 
 
 class Press(NamedTuple):
-    """`name` is the character if it has one, else Textual's name. `time` is by the monotonic clock."""
+    """`name` is the character if it has one, else Textual's name. `time` is Textual's stamp."""
 
     name: str
     time: float

@@ -4,8 +4,6 @@ import asyncio
 import time
 from collections.abc import Callable
 
-from textual.geometry import Region
-
 from app.chrome import Chrome
 from app.stage import Stage
 from app.workspace import Workspace
@@ -70,14 +68,15 @@ class Painter:
         if sweep:
             self._swept = now
             stage.arrange_tiles(self._chrome.tiles(stage.app.size))
-        waiting = not sweep
+        waiting, changed = not sweep, {}
         for panel in stage.tiles if sweep else [each for each in (panels.book, panels.filter) if each in stage.tiles]:
             if not everything and not panel.blank and now - self._repainted.get(panel, 0.0) < panel.pace:
                 waiting = True
             elif (everything or panel.outdated) and (rows := panel.repaint()):
                 self._repainted[panel] = now
-                panel.refresh(*(Region(0, row, panel.tile.width, 1) for row in rows))
+                changed[panel] = rows
             waiting |= panel.animating
+        stage.show(changed)
         self._painted = now
         selected = panels.filter.selected
         self._selected = selected.isin if selected else ""

@@ -1,9 +1,9 @@
 """The one Textual screen. It shows the panels that the tiling has placed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from textual.app import ComposeResult
-from textual.geometry import NULL_OFFSET, NULL_SPACING, Size
+from textual.geometry import NULL_OFFSET, NULL_SPACING, Region, Size
 from textual.layout import ArrangeResult, Layout, WidgetPlacement
 from textual.screen import Screen
 from textual.widget import Widget
@@ -30,6 +30,7 @@ class Stage(Screen[None]):
         super().__init__()
         self._panels = panels
         self._resized = on_resize
+        self._rearranged = False
 
     @property
     def layout(self) -> Layout:
@@ -46,13 +47,27 @@ class Stage(Screen[None]):
         self._resized()
 
     def arrange_tiles(self, tiles: Tiles) -> None:
-        if tiles == self.tiles:
-            return
-        for panel, region in tiles.items():
-            if panel not in self.tiles or region.size != panel.tile:
-                panel.place(region.size)
-        self._tile_layout.tiles = tiles
-        self.refresh(layout=True)
+        if tiles != self.tiles:
+            for panel, region in tiles.items():
+                if panel not in self.tiles or region.size != panel.tile:
+                    panel.place(region.size)
+            self._tile_layout.tiles, self._rearranged = tiles, True
+
+    def show(self, rows: Mapping[Panel, Sequence[int]]) -> None:
+        """Put these rows on the terminal now.
+
+        `Widget.refresh` would take three messages and wait for a 60 Hz timer. This calls what that ends in, which is
+        private to Textual, and is why Textual is pinned to one minor version.
+        """
+        for panel, changed in rows.items():
+            x, y, width, _height = self.tiles[panel]
+            self._compositor._dirty_regions.update(Region(x, y + row, width, 1) for row in changed)
+        if self._rearranged:
+            self._rearranged = False
+            self._clear_arrangement_cache()
+            self._refresh_layout()
+        elif self._compositor._dirty_regions:
+            self._compositor_refresh()
 
     def redraw_all(self) -> None:
         for panel in self.tiles:

@@ -1,10 +1,10 @@
 """The panel in which a dialog is shown."""
 
-import time
 from collections.abc import Callable
 from typing import Protocol
 
 from textual.geometry import Region
+from textual.message import Message
 from textual.strip import Strip
 
 from widgets.lines import Line
@@ -14,7 +14,7 @@ from widgets.reader import Reader
 
 class Sheet(Protocol):
     shown_at: float | None
-    """When it first reached the screen, by the monotonic clock."""
+    """When it first reached the screen, by the clock that stamps key presses, which differs between systems."""
 
     def heading(self) -> Line: ...
 
@@ -55,5 +55,5 @@ class SheetPanel(Reader):
 
     def render_lines(self, crop: Region) -> list[Strip]:
         if self._drawn and self._drawn.shown_at is None:
-            self._drawn.shown_at = time.monotonic()
+            self._drawn.shown_at = Message().time
         return super().render_lines(crop)

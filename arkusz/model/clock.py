@@ -11,7 +11,7 @@ Clock = Callable[[], datetime]
 
 
 def warsaw_now() -> datetime:
-    return datetime.now(WARSAW)
+    return datetime.fromtimestamp(time.time(), WARSAW)
 
 
 def running_clock(start: datetime, speed: float) -> Clock:

@@ -1,0 +1,62 @@
+"""An event loop that skips the time in which nothing happens, so that real timeouts pass at once on real sockets."""
+
+import asyncio
+import functools
+import selectors
+import sys
+import time
+from contextlib import contextmanager
+from datetime import datetime
+from unittest import mock
+
+from arkusz.model.clock import WARSAW
+
+START = datetime(2027, 1, 12, 10, 0, tzinfo=WARSAW)
+
+# Linux delivers on loopback before `send` returns. Other systems are given a moment.
+_DELIVERY_SECONDS = 0 if sys.platform == "linux" else 0.001
+
+
+class _Selector(selectors.DefaultSelector):
+    elapsed = 0.0
+
+    def select(self, timeout=None):
+        ready = super().select(0 if timeout == 0 else _DELIVERY_SECONDS)
+        if not ready and timeout:
+            self.elapsed += timeout
+        return ready
+
+    def read_clock(self):
+        self.elapsed += 1e-6
+        return self.elapsed
+
+
+class _Loop(asyncio.SelectorEventLoop):
+    def run_in_executor(self, executor, function, *arguments):
+        """At once, since the loop would not wait for a thread."""
+        future = self.create_future()
+        try:
+            future.set_result(function(*arguments))
+        except Exception as error:  # noqa: BLE001
+            future.set_exception(error)
+        return future
+
+
+@contextmanager
+def warped_runner():
+    selector = _Selector()
+    with (
+        mock.patch.object(time, "monotonic", lambda: 1000 + selector.read_clock()),
+        mock.patch.object(time, "time", lambda: START.timestamp() + selector.read_clock()),
+        asyncio.Runner(loop_factory=lambda: _Loop(selector)) as runner,
+    ):
+        yield runner
+
+
+def warped(test):
+    @functools.wraps(test)
+    def run(*arguments, **keywords):
+        with warped_runner() as runner:
+            runner.run(test(*arguments, **keywords))
+
+    return run
