@@ -48,7 +48,7 @@ def _wide_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: SheetH
     book, outlook = _cut_bottom(right, bottom_rows)
     left, working = _cut_bottom(left, bottom_rows)
     needed = sheet_height(left.width)
-    filter_rows = min(max(len(panels.filter.items()) + 3, 8), left.height * 56 // 100, max(left.height - needed, 5))
+    filter_rows = min(max(len(panels.filter.items()) + 3, 8), left.height * 57 // 100, max(left.height - needed, 5))
     quotes, middle = _cut_top(left, filter_rows)
     middle, dialog = _cut_bottom(
         middle, needed if middle.height - needed >= _CHART_LEAST_ROWS or not needed else middle.height
@@ -70,7 +70,7 @@ def _narrow_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: Shee
     needed = sheet_height(area.width)
     roomy = min(max(area.height // 2, _BOOK_ROWS), _BOOK_ROWS + 2)
     top, rest = _cut_top(area, max(min(roomy, area.height - needed - _ORDERS_ROWS), _BOOK_ROWS))
-    quotes, book = _cut_right(top, min(max(area.width * 60 // 100, 46), 60))
+    quotes, book = _cut_right(top, min(max(area.width * 63 // 100, 46), 60))
     dialog, rest = _cut_top(rest, needed if rest.height - needed > 2 or not needed else rest.height)
     middle, rest = _cut_top(rest, rest.height - 11 if rest.height - 11 >= _CHART_LEAST_ROWS else 0)
     chart, tape = _cut_right(middle, _TAPE_WIDTH)
@@ -86,28 +86,24 @@ def _narrow_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: Shee
     }
 
 
-def _list_and_reader(area: Region, reader_percent: int) -> tuple[Region, Region]:
-    if area.width >= 150:
-        return _cut_right(area, area.width * reader_percent // 100)
+def _list_and_reader(area: Region, side_by_side_from: int) -> tuple[Region, Region]:
+    if area.width >= side_by_side_from:
+        return _cut_right(area, area.width * 42 // 100)
     return _cut_bottom(area, area.height // 2 if area.height >= 12 else 0)
 
 
 def _orders(panels: Panels, area: Region) -> Tiles:
-    return dict(zip((panels.orders, panels.details), _list_and_reader(area, 33), strict=True))
+    return dict(zip((panels.orders, panels.details), _list_and_reader(area, 220), strict=True))
 
 
 def _account(panels: Panels, area: Region) -> Tiles:
-    if area.width >= 150:
-        left, funds = _cut_right(area, 52)
-        accounts, positions = _cut_top(left, min(len(panels.accounts.items()), 8) + 3 + (not panels.accounts.items()))
-    else:
-        top, positions = _cut_top(area, min(area.height * 55 // 100, 16) if area.height >= 12 else 0)
-        accounts, funds = _cut_right(top, area.width * 55 // 100)
+    top, positions = _cut_top(area, min(area.height * 55 // 100, 22) if area.height >= 12 else 0)
+    accounts, funds = _cut_right(top, max(area.width * 58 // 100, area.width - 64))
     return {panels.accounts: accounts, panels.funds: funds, panels.positions: positions}
 
 
 def _news(panels: Panels, area: Region) -> Tiles:
-    return dict(zip((panels.headlines, panels.article), _list_and_reader(area, 48), strict=True))
+    return dict(zip((panels.headlines, panels.article), _list_and_reader(area, 140), strict=True))
 
 
 def _log(panels: Panels, area: Region) -> Tiles:

@@ -15,8 +15,10 @@ class Colours(NamedTuple):
     faint: str
     accent: str
     up: str
+    up_soft: str
     up_wash: str
     down: str
+    down_soft: str
     down_wash: str
     warning: str
     live: str = "#c4162a"
@@ -33,8 +35,10 @@ _DARK = Colours(
     faint="#364052",
     accent="#6cb2ff",
     up="#45cf8c",
+    up_soft="#2a7d58",
     up_wash="#17503a",
     down="#ff7079",
+    down_soft="#98454e",
     down_wash="#612a33",
     warning="#f0bd52",
 )
@@ -50,14 +54,23 @@ THEMES = {
         faint="#c0c6d1",
         accent="#0b5fc4",
         up="#08743f",
+        up_soft="#6fbf93",
         up_wash="#b2e5c8",
         down="#c01f30",
+        down_soft="#e68f97",
         down_wash="#f7c4c8",
         warning="#8d5a00",
     ),
     # Blue against orange stays apart in every common kind of colour blindness.
     "colour-blind": _DARK._replace(
-        accent="#e6e9f0", up="#56b4e9", up_wash="#1b4560", down="#f0a020", down_wash="#5c4012", warning="#f0e442"
+        accent="#e6e9f0",
+        up="#56b4e9",
+        up_soft="#336e92",
+        up_wash="#1b4560",
+        down="#f0a020",
+        down_soft="#93641a",
+        down_wash="#5c4012",
+        warning="#f0e442",
     ),
 }
 
@@ -74,8 +87,8 @@ def tones(colours: Colours) -> dict[str, str]:
         "down": colours.down,
         "warning": colours.warning,
         "error": f"bold {colours.down}",
-        "up-bar": colours.up_wash,
-        "down-bar": colours.down_wash,
+        "up-soft": colours.up_soft,
+        "down-soft": colours.down_soft,
         "up-flash": f"on {colours.up_wash}",
         "down-flash": f"on {colours.down_wash}",
         "falling": colours.down,

@@ -58,9 +58,8 @@ class Accounts(Table[Account]):
         }
 
 
-class Funds(Table[tuple[str, Decimal]]):
-    columns = (Column("name", "", 12, elastic=True), Column("amount", "", right=True))
-    has_header = False
+class Funds(Table[str]):
+    """A column for each account, or only for the selected one where they do not all fit."""
 
     def __init__(self, palette: Palette, state: DeskState, account: Callable[[], Account | None]) -> None:
         super().__init__(palette)
@@ -71,22 +70,28 @@ class Funds(Table[tuple[str, Decimal]]):
         return self._state.portfolio.revision
 
     def heading(self) -> Line:
-        account = self._account()
-        return [(_("Funds"), "strong"), (f" {account.number} · PLN" if account else "", "muted")]
+        return [(_("Funds"), "strong"), (" PLN", "muted")]
 
     def when_empty(self) -> str:
         return _no_statement(self._state)
 
-    def items(self) -> Sequence[tuple[str, Decimal]]:
-        account = self._account()
-        return sorted(account.funds.items(), key=lambda fund: _FUND_RANKS.get(fund[0], 99)) if account else ()
+    def items(self) -> Sequence[str]:
+        funds = dict.fromkeys(fund for account in self._accounts() for fund in account.funds)
+        return sorted(funds, key=lambda fund: _FUND_RANKS.get(fund, len(_FUND_RANKS)))
 
-    def key_of(self, item: tuple[str, Decimal]) -> Hashable:
-        return item[0]
+    def draw(self, width: int, height: int) -> list[Line]:
+        amounts = (Column(account.number, account.number, right=True) for account in self._accounts())
+        self.use_columns((Column("", "", 12, elastic=True), *amounts))
+        return super().draw(width, height)
 
-    def cells(self, item: tuple[str, Decimal]) -> Cells:
-        tone = "" if item[1] else "muted"
-        return {"name": (fund_label(item[0]), tone), "amount": figures.money(item[1], tone)}
+    def cells(self, item: str) -> Cells:
+        amounts = {account.number: account.funds.get(item) for account in self._accounts()}
+        cells = {number: figures.money(amount, "" if amount else "muted") for number, amount in amounts.items()}
+        return {**cells, "": (fund_label(item), "" if any(amounts.values()) else "muted")}
+
+    def _accounts(self) -> list[Account]:
+        accounts, selected = self._state.portfolio.accounts, self._account()
+        return accounts if 34 + 15 * len(accounts) <= self.inner.width or selected is None else [selected]
 
 
 class Positions(Table[Holding]):

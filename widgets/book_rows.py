@@ -24,8 +24,8 @@ class BookRows:
         self._stale = False
         self._decimals = self._width = self._largest = 0
         self._price_width = 6
-        self._size_width = max(len(_("Size")), 5)
-        self._orders_width = 2
+        self._size_width = max(len(_("Size")), len(_("Bid")), len(_("Ask")), 4)
+        self._orders_width = 1
         self._mine_width = len(_("Mine"))
 
     def prepare(self, quote: Quote, mine: Mine, cursor: Decimal | None, width: int, *, stale: bool) -> None:
@@ -88,18 +88,13 @@ class BookRows:
 
     def _columns(self, room: int) -> tuple[int, int, int]:
         """The widths of own size, order count and bar, each with its space. What does not fit is left out whole."""
-        room -= self._size_width
+        room -= self._size_width + 1  # a size right beside a price would read as its thousands
         mine = self._mine_width + 1 if room > self._mine_width and (self._mine or room > 10) else 0
-        orders = self._orders_width + 1 if room - mine > self._orders_width else 0
-        return mine, orders, max(room - mine - orders, 0)
+        orders = self._orders_width + 2 if room - mine > self._orders_width + 1 else 0
+        return mine, orders, max(room - mine - orders + 1, 0)
 
     def _titles(self, side: Side, room: int, size: str) -> list[Span]:
         mine, orders, bar = self._columns(room)
-        if len(size) > self._size_width:
-            size, bar = (
-                (size.rjust(self._size_width + bar) if side is Side.BUY else size.ljust(self._size_width + bar)),
-                0,
-            )
         return self._mirror(side, (_("Mine"), "muted"), ("#", "muted"), (" " * bar, ""), (size, "muted"), mine, orders)
 
     def _half(self, side: Side, price: Decimal | str, level: Level | None, room: int) -> list[Span]:
@@ -107,12 +102,12 @@ class BookRows:
         if not (level or own):
             return [(" " * room, "")]
         mine, orders, bar = self._columns(room)
-        length = max(level.size * 8 * (bar - 1) // self._largest, 1) if level and bar > 1 else 0
+        length = max(round(level.size * 2 * (bar - 1) / self._largest), 1) if level and bar > 1 else 0
         return self._mirror(
             side,
             (format_quantity(own), "badge") if own else ("", ""),
             (str(level.orders) if level and level.orders else "", "muted"),
-            (_bar(length, bar, leftwards=side is Side.BUY), f"{figures.SIDE_TONES[side]}-bar"),
+            (_bar(length, bar, leftwards=side is Side.BUY), f"{figures.SIDE_TONES[side]}-soft"),
             (format_quantity(level.size) if level else "", self._tone("")),
             mine,
             orders,
@@ -120,19 +115,15 @@ class BookRows:
 
     def _mirror(self, side: Side, own: Span, count: Span, bar: Span, size: Span, mine: int, orders: int) -> list[Span]:
         size = (size[0].rjust(self._size_width), size[1])
-        count = (count[0].rjust(orders - 1) if orders else "", count[1])
+        count = (count[0].rjust(orders - 2) if orders else "", count[1])
         padded = [(" " * (mine - 1 - len(own[0])), ""), own] if mine else []
         if side is Side.BUY:
-            return [*padded, (" " * bool(mine) + count[0] + " " * bool(orders), count[1]), bar, size]
-        return [size, bar, (" " * bool(orders) + count[0] + " " * bool(mine), count[1]), *padded]
+            return [*padded, (" " * bool(mine) + count[0] + "  " * bool(orders), count[1]), size, bar]
+        return [bar, size, ("  " * bool(orders) + count[0] + " " * bool(mine), count[1]), *padded]
 
 
 @lru_cache(maxsize=1024)
-def _bar(eighths: int, width: int, *, leftwards: bool) -> str:
+def _bar(halves: int, width: int, *, leftwards: bool) -> str:
     """It grows away from the price. Fonts have right-hand blocks only in halves, so both sides keep to those."""
-    if not width:
-        return ""
-    whole, half = divmod(max(round(eighths / 4), 1) if eighths else 0, 2)
-    if leftwards:
-        return ("▐" * half + "█" * whole + " ").rjust(width)
-    return (" " + "█" * whole + "▌" * half).ljust(width)
+    whole, half = divmod(halves, 2)
+    return ("▐" * half + "█" * whole).rjust(width) if leftwards else ("█" * whole + "▌" * half).ljust(width)

@@ -7,7 +7,6 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from arkusz.language import _
 from arkusz.model.market import Bar
 from arkusz.model.numbers import format_price, format_quantity
 from arkusz.model.orders import Side
@@ -55,7 +54,6 @@ def draw_candles(
 ) -> list[Line]:
     volume_rows = (height >= 7) + (height >= 12) + (height >= 22) if any(each.volume for each in candles) else 0
     rows = max(height - volume_rows - 1, 1)
-    ref = _("Ref")
     axis = max(len(format_price(round(max(each.high for each in candles), decimals), decimals)) + 2, 8)
     room = max(width - axis, 1)
     pitch = 2 if 2 * len(candles) <= room else 1
@@ -71,11 +69,8 @@ def draw_candles(
     labels |= {
         scale.step(edge) // 2: (f" {format_price(round(edge, decimals), decimals)}", "muted") for edge in (low, high)
     }
-    if reference:
-        row = scale.step(min(max(reference, low), high)) // 2
-        beyond = "↑" if reference > high else "↓" if reference < low else ""
-        grid[row] = [("┄", "faint")] * room if not beyond else grid[row]
-        note = f"{beyond}{ref} {format_price(reference, decimals)} "
+    if reference and low <= reference <= high:
+        grid[scale.step(reference) // 2] = [("┄", "muted")] * room
     largest = max(each.volume for each in candles)
     columns = {each.start: room - 1 - pitch * back for back, each in enumerate(reversed(candles))}
     for candle in candles:
@@ -83,8 +78,6 @@ def draw_candles(
         eighths = max(round(candle.volume / largest * 8 * volume_rows), 1) if candle.volume else 0
         for level in range(volume_rows):
             grid[-1 - level][columns[candle.start]] = (_VOLUMES[min(max(eighths - 8 * level, 0), 8)], "faint")
-    if reference and len(note) < room:
-        grid[row][: len(note)] = [(letter, "muted") for letter in note]
     for mark in marks:
         if mark.start in columns and low <= mark.price <= high:
             glyph = ("▲", "up-badge") if mark.side is Side.BUY else ("▼", "down-badge")
@@ -92,7 +85,7 @@ def draw_candles(
     last = candles[-1].close
     labels[scale.step(last) // 2] = (f" {format_price(round(last, decimals), decimals)} ", "selected strong")
     if volume_rows:
-        labels[rows] = (f" {format_quantity(int(largest))}", "faint")
+        labels[rows] = (f" {format_quantity(int(largest))}", "muted")
     lines: list[Line] = [[*_merged(cells), labels.get(row, _BLANK)] for row, cells in enumerate(grid)]
     return [*lines, _time_axis(columns, room, daily=daily)]
 

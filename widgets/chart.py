@@ -7,6 +7,7 @@ from arkusz.desk.board import Quote
 from arkusz.desk.state import DeskState
 from arkusz.language import _
 from arkusz.model.market import Bar
+from arkusz.model.numbers import format_price
 from widgets.candles import Mark, draw_candles
 from widgets.hints import KeyNames, hint_parts
 from widgets.lines import Line
@@ -20,7 +21,7 @@ CandleSource = Callable[[Quote, int, int], tuple[list[Bar], bool]]
 
 
 class Chart(Panel):
-    pace = 0.5
+    pace = 0.25
 
     def __init__(
         self,
@@ -49,7 +50,9 @@ class Chart(Panel):
     def heading(self) -> Line:
         quote = self._quote()
         line = [(quote.instrument.symbol if quote else _("Chart"), "strong")]
-        line += [(f" {name}", "accent strong" if each == self.minutes else "faint") for each, name in INTERVALS.items()]
+        line += [(f" {name}", "accent strong" if each == self.minutes else "muted") for each, name in INTERVALS.items()]
+        if quote and quote.reference and self.minutes != DAY_MINUTES:
+            line.append((f"  ┄ {_('Ref')} {format_price(quote.reference, quote.decimals)}", "muted"))
         return [*line, (" · " + _("imported"), "muted")] if self._imported else line
 
     def caption(self) -> Line:

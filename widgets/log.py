@@ -73,7 +73,7 @@ class TrafficLog(Table[Entry]):
     def cells(self, item: Entry) -> Cells:
         text = self.text_of(item)
         if text.startswith("<") and "><" in text:  # the root tag is the same in every frame
-            text = text[text.index("><") + 1 :]
+            text = text[text.index("><") + 1 :].removesuffix("</FIXML>")
         when = datetime.fromtimestamp(item[1], WARSAW).time().isoformat("milliseconds")
         tone = {"push": "muted", "problem": "warning"}.get(item[2], "")
         return {"time": (when, "muted"), "channel": _CHANNELS[item[2]], "text": (text[:300], tone)}

@@ -22,7 +22,7 @@ LIST_PACE = 0.125
 _FLASH_SECONDS = 0.4
 _SORT_SECONDS = 3.0
 _SPARK_SECONDS = 5.0
-_SPARK_WIDTH = 12
+_SPARK_WIDTH = 16
 _SPARKS = "▁▂▃▄▅▆▇"
 
 SORTINGS: dict[str, Callable[[Quote], Decimal | str] | None] = {
@@ -46,15 +46,15 @@ class QuoteTable(Table[Instrument]):
     columns = (
         Column("symbol", N_("Symbol"), 9),
         Column("last", N_("Last"), 7, right=True),
-        Column("arrow", "", 1, spare=1),
+        Column("arrow", "", 1, spare=2, tight=True),
         Column("change", N_("Chg%"), 6, right=True, spare=1),
-        Column("bid", N_("Bid"), 7, right=True, spare=3),
-        Column("ask", N_("Ask"), 7, right=True, spare=3),
-        Column("volume", N_("Volume"), 9, right=True, spare=4),
+        Column("bid", N_("Bid"), 7, right=True, spare=4),
+        Column("ask", N_("Ask"), 7, right=True, spare=4),
+        Column("volume", N_("Volume"), 9, right=True, spare=5),
         Column("high", N_("High"), 7, right=True, spare=7),
         Column("low", N_("Low"), 7, right=True, spare=7),
-        Column("day", N_("Day"), _SPARK_WIDTH, spare=5),
-        Column("phase", N_("Phase"), 10, spare=2),
+        Column("day", N_("Day"), _SPARK_WIDTH, spare=6),
+        Column("phase", N_("Phase"), 10, spare=3),
     )
 
     def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
@@ -177,6 +177,6 @@ class QuoteTable(Table[Instrument]):
             closes = [bars[(step + 1) * len(bars) // count - 1].close for step in range(count)]
             low, high = min(closes, default=Decimal(0)), max(closes, default=Decimal(0))
             text = "".join(_SPARKS[round((each - low) / (high - low) * 6) if high > low else 3] for each in closes)
-            span = text, f"muted {figures.SIGN_TONES[figures.sign(quote.change_percent or 0)]}"
+            span = text, {1: "up-soft", 0: "muted", -1: "down-soft"}[figures.sign(quote.change_percent or 0)]
             self._sparks[quote.instrument.isin] = self._now + _SPARK_SECONDS, span
         return span

@@ -18,7 +18,10 @@ _WIDEST_GAP = 3
 
 
 class Column(NamedTuple):
-    """The highest `spare` is the first to go when there is no room. An `elastic` column is text, and takes the rest."""
+    """The highest `spare` is the first to go when there is no room.
+
+    An `elastic` column is text, and takes the rest. A `tight` one belongs with the one before it.
+    """
 
     name: str
     title: str
@@ -26,6 +29,7 @@ class Column(NamedTuple):
     right: bool = False
     spare: int = 0
     elastic: bool = False
+    tight: bool = False
 
 
 class Table(Panel, Generic[Item]):
@@ -39,8 +43,8 @@ class Table(Panel, Generic[Item]):
         self._index = 0
         self._top = 0
         self._widths: dict[str, int] = {}
-        self._shown: list[tuple[Column, int]] = []
-        self._gap = " "
+        self._shown: list[tuple[Column, str, int]] = []
+        """Each with the gap before it and its width."""
         self._rows: dict[Hashable, tuple[Cells, str, Line]] = {}
         self._position = ""
 
@@ -56,8 +60,12 @@ class Table(Panel, Generic[Item]):
     def when_empty(self) -> str:
         return ""
 
+    def use_columns(self, columns: Sequence[Column]) -> None:
+        if columns != self.columns:
+            self.columns, self._widths, self._shown = columns, {}, []
+
     def shows(self, column: str) -> bool:
-        return any(shown.name == column for shown, _width in self._shown)
+        return any(shown.name == column for shown, _gap, _width in self._shown)
 
     @property
     def selected(self) -> Item | None:
@@ -134,23 +142,34 @@ class Table(Panel, Generic[Item]):
             self._rows = {}
 
     def _arrange(self, width: int) -> None:
+        """Two numbers one space apart read as one with thousands, so spare columns go before the gap narrows."""
         widths = self._widths
         columns = [each for each in self.columns if widths[each.name] or each.elastic]
 
         def slack(gap: int) -> int:
-            return width - sum(widths[each.name] for each in columns) - gap * (len(columns) - 1)
+            gaps = sum(1 if each.tight else gap for each in columns[1:])
+            return width - sum(widths[each.name] for each in columns) - gaps
 
-        while slack(1) < 0 and len(columns) > 1:
-            columns.remove(max(reversed(columns), key=lambda each: each.spare))
+        while len(columns) > 1:
+            sparest = max(reversed(columns), key=lambda each: each.spare)
+            if slack(2 if sparest.spare > 1 else 1) >= 0:
+                break
+            columns.remove(sparest)
         widest = 2 if any(each.elastic for each in columns) else _WIDEST_GAP
         gap = next((gap for gap in range(widest, 0, -1) if slack(gap) >= 0), 1)
-        self._gap = " " * gap
-        self._shown = [(each, widths[each.name] + (slack(gap) if each.elastic else 0)) for each in columns]
+        self._shown = [
+            (
+                each,
+                " " * (index and (1 if each.tight else gap)),
+                widths[each.name] + (slack(gap) if each.elastic else 0),
+            )
+            for index, each in enumerate(columns)
+        ]
 
     def _line(self, cells: Cells, row_tone: str) -> Line:
         line: list[Span] = [("▸" if row_tone else " ", f"{row_tone} accent")] if self.selectable else []
-        used, gap = len(line), ""
-        for column, width in self._shown:
+        used = len(line)
+        for column, gap, width in self._shown:
             text, tone = cells.get(column.name, _NO_CELL)
             text = shorten(text, width)
             padding = " " * (width - text_width(text))
@@ -158,7 +177,7 @@ class Table(Panel, Generic[Item]):
                 line += [(gap + padding, row_tone), (text, f"{row_tone} {tone}")]
             else:
                 line.append((gap + (padding + text if column.right else text + padding), f"{row_tone} {tone}"))
-            used, gap = used + len(gap) + width, self._gap
+            used += len(gap) + width
         if row_tone:
             line.append((" " * (self.inner.width - used), row_tone))
         return line

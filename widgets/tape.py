@@ -17,7 +17,7 @@ class Tape(Table[tuple[Trade, int]]):
     columns = (
         Column("time", "", 8),
         Column("price", "", 6, right=True),
-        Column("arrow", "", 1, spare=1),
+        Column("arrow", "", 1, spare=1, tight=True),
         Column("size", "", 6, right=True),
     )
     has_header = False

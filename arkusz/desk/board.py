@@ -78,7 +78,7 @@ class Quote:
         """How many decimals this instrument's prices are shown with."""
         price = self.last or self.price
         needed = decimals_of(self.grid.tick(price)) if price and self.instrument.kind is not Kind.OTHER else 2
-        return needed if self.instrument.kind is Kind.FUTURE else max(needed, 2)
+        return max(needed, self.instrument.kind.least_decimals)
 
     def _prices(self) -> Iterator[Decimal]:
         yield from filter(None, (self.last, self.open, self.high, self.low))
@@ -112,7 +112,7 @@ class Board:
 
     def decimals(self, instrument: Instrument) -> int:
         quote = self.quotes.get(instrument.isin)
-        return quote.decimals if quote else 0 if instrument.kind is Kind.FUTURE else 2
+        return quote.decimals if quote else instrument.kind.least_decimals
 
     def keep(self, instruments: Iterable[Instrument]) -> None:
         quotes = {}

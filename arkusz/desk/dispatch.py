@@ -65,7 +65,9 @@ class Dispatcher:
         asked = order.terms if intent.operation is Operation.CANCEL else intent.terms
         request = Request(operation=intent.operation, asked=asked, before=before, time=state.now(), stamp=time.time())
         order.requests.append(request)
-        what = ", ".join(differences(before, asked)) if before else describe(asked)
+        what = (
+            ", ".join(differences(before, asked)) if before else describe(asked, state.board.decimals(asked.instrument))
+        )
         blotter.note(order, f"{request.operation.label} {Outcome.PENDING.label}" + (f": {what}" if what else ""))
         # A cancel lowers the user's risk, so it goes even if it cannot be written down.
         if not blotter.save(durable=True) and intent.operation is not Operation.CANCEL:

@@ -88,10 +88,13 @@ class Tracker:
             self.doubt(order)  # until a snapshot agrees
         else:
             order.surplus = 0
-        text = _("Filled {quantity} at {price}")
-        self.note(
-            order, text.format(quantity=format_quantity(fill.quantity), price=format_price(fill.price)), Topic.FILL
+        text = _("Filled {quantity} at {price} ({filled} of {total})").format(
+            quantity=format_quantity(fill.quantity),
+            price=format_price(fill.price, fill.instrument.kind.least_decimals),
+            filled=format_quantity(order.filled),
+            total=format_quantity(order.terms.quantity),
         )
+        self.note(order, text, Topic.FILL)
 
     def on_refusal(self, refusal: LateRefusal) -> None:
         named = self.blotter.find(refusal.order_id, refusal.handle)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from arkusz.desk.catalog import Catalog
 from arkusz.errors import InputError
+from arkusz.gpw.contracts import nearest_future
 from arkusz.language import _
 from arkusz.model.instruments import Instrument
 from arkusz.store.preferences import Preferences
@@ -30,13 +31,16 @@ class Watchlist:
         names = _STARTER.split() if for_this_run is None else for_this_run
         self.instruments = self._resolved([Instrument(name, name) for name in names] if saved is None else saved)
         self._check_size(self.instruments)
+        self._starter = saved is None and for_this_run is None
 
     def names(self) -> list[str]:
         return sorted({*self._preferences.list_names(), self.name or FIRST_LIST, FIRST_LIST})
 
     def use_catalog(self, catalog: Catalog) -> None:
         self._catalog = catalog
-        self.instruments = self._resolved(self.instruments)
+        front = nearest_future(catalog.instruments, "W20") if self._starter else None
+        self.instruments = self._resolved([*self.instruments, *filter(None, [front])])
+        self._starter = False
         self.revision += 1
 
     def add(self, instrument: Instrument) -> None:
@@ -79,7 +83,7 @@ class Watchlist:
         self._preferences.delete_list(name)
 
     def _show(self, instruments: list[Instrument]) -> None:
-        self.instruments = instruments
+        self.instruments, self._starter = instruments, False
         self.revision += 1
         self._on_change()
 

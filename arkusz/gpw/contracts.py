@@ -1,6 +1,7 @@
 """What a derivative's symbol says about it, and what one unit of an instrument is worth."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from enum import Enum, auto
 
@@ -33,6 +34,12 @@ def underlying(future: Instrument) -> str | None:
     """The three letters after the F: `W20` in FW20H2720."""
     found = _FUTURE.fullmatch(future.symbol) if future.kind is Kind.FUTURE else None
     return found["underlying"] if found else None
+
+
+def nearest_future(instruments: Iterable[Instrument], code: str) -> Instrument | None:
+    """The one that expires first. After the underlying come the month's letter and the year."""
+    futures = [each for each in instruments if underlying(each) == code]
+    return min(futures, key=lambda each: (each.symbol[5:7], FUTURE_MONTHS.index(each.symbol[4])), default=None)
 
 
 def future_class(instrument: Instrument) -> FutureClass | None:

@@ -21,6 +21,11 @@ class Kind(StrEnum):
         return self in (Kind.FUTURE, Kind.OPTION)
 
     @property
+    def least_decimals(self) -> int:
+        """Index futures trade in whole points."""
+        return 0 if self is Kind.FUTURE else 2
+
+    @property
     def label(self) -> str:
         return _(_KIND_LABELS[self])
 

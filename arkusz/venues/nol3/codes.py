@@ -139,17 +139,18 @@ LINK_STATES = {
     "6": (Link.CONNECTING, N_("NOL3 is connecting to the broker")),
     "7": (Link.CONNECTING, N_("NOL3 is connecting to the broker, and the investor is offline")),
 }
+OTHER_REASON = N_("other reason")
 USER_STATUSES = {
     "1": N_("logged in"),
     "2": N_("logged out"),
     "3": N_("no such user"),
     "4": N_("wrong password"),
     "5": N_("the investor is offline"),
-    "6": N_("other reason"),
+    "6": OTHER_REASON,
     "7": N_("NOL3 is offline"),
 }
 BUSINESS_REJECTS = {
-    "0": N_("other reason"),
+    "0": OTHER_REASON,
     "1": N_("ID not recognised"),
     "2": N_("no such instrument"),
     "3": N_("message type not recognised"),
@@ -159,13 +160,13 @@ BUSINESS_REJECTS = {
     "7": N_("no connection to the broker"),
     "18": N_("the price is off the tick"),
 }
-ORDER_REJECTS = {"98": N_("the IDs do not match"), "99": N_("other reason")}
+ORDER_REJECTS = {"98": N_("the IDs do not match"), "99": OTHER_REASON}
 FILTER_REJECTS = {
     "0": N_("no such instrument"),
     "1": N_("the request ID was used before"),
     "4": N_("wrong subscription type"),
     "5": N_("that depth is not available"),
 }
-SESSION_REJECTS = {"1": N_("wrong session ID"), "99": N_("other reason")}
+SESSION_REJECTS = {"1": N_("wrong session ID"), "99": OTHER_REASON}
 LIST_NO_MATCH = ("1", "5")
 LIST_REJECTS = {"4": N_("the instrument list is not available")}

@@ -11,6 +11,7 @@ from arkusz.model.clock import WARSAW
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import quoted
 from arkusz.model.text import clean_line
+from arkusz.venues.nol3.codes import OTHER_REASON
 from arkusz.venues.nol3.fixml import Element, FixmlError
 
 _NUMBER = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,10})?")
@@ -95,4 +96,6 @@ def instrument(message: Element) -> Instrument:
 def explain(code: str, meanings: Mapping[str, str], own_text: str) -> str:
     """A refusal in words, followed by the broker's own text. A code that is not known is shown as it came."""
     meaning = _(meanings[code]) if code in meanings else code and _("code {code}").format(code=code)
+    if own_text and meanings.get(code) == OTHER_REASON:
+        return own_text
     return ": ".join(filter(None, (meaning, own_text))) or _("no reason given")
