@@ -17,6 +17,7 @@ from arkusz.settings.profile import Profile
 from arkusz.store.preferences import Preferences
 from arkusz.venues.recorded import RecordedVenue
 from arkusz.venues.recording import Recorder, Recording
+from arkusz.webhook import phone_notices
 
 
 def data_folder(venue: str, *, simulated: bool = False) -> Path:
@@ -51,6 +52,7 @@ async def open_desk(
         if record:
             recorder = Recorder(record, kind.dialect(), venue.now, lambda text: desk.state.tell(Topic.WARNING, text))
             desk.taps.append(stack.enter_context(closing(recorder)).tap)
+        await stack.enter_async_context(phone_notices(profile.webhook, desk.state))
         yield desk
 
 

@@ -1,0 +1,18 @@
+"""`arkusz doctor`."""
+
+import click
+
+from app.options import Options, connection_options, pass_options
+
+
+@click.command()
+@connection_options
+@pass_options
+def doctor(options: Options) -> None:
+    """Check the link to the broker, and say how to mend it.
+
+    It sends no order. Unlike the other commands, it goes to NOL3 unless --venue or the settings name another broker.
+    """
+    from app.shell.checkup import check_up
+
+    check_up(options)

@@ -1,0 +1,3 @@
+from arkusz.api import *  # noqa: F403
+
+__version__: str

@@ -1,0 +1,68 @@
+"""The Python API. Scripts import these names from `arkusz`; the modules behind them are free to change."""
+
+from arkusz.api.connecting import connect
+from arkusz.api.session import Session
+from arkusz.api.stream import OverrunError
+from arkusz.api.values import (
+    Account,
+    Fill,
+    Instrument,
+    Level,
+    LinkState,
+    NewsItem,
+    Notice,
+    Offer,
+    Order,
+    Position,
+    Quote,
+    Result,
+    Review,
+    Terms,
+    Trade,
+)
+from arkusz.errors import ArkuszError, InputError, StoreError, VenueError
+from arkusz.model.accounts import AccountKind
+from arkusz.model.events import Link
+from arkusz.model.instruments import Kind
+from arkusz.model.market import Phase, TradingStatus
+from arkusz.model.notices import Topic
+from arkusz.model.orders import Deferred, Operation, OrderType, Side, Status, Validity
+from arkusz.model.records import Outcome
+
+__all__ = [
+    "Account",
+    "AccountKind",
+    "ArkuszError",
+    "Deferred",
+    "Fill",
+    "InputError",
+    "Instrument",
+    "Kind",
+    "Level",
+    "Link",
+    "LinkState",
+    "NewsItem",
+    "Notice",
+    "Offer",
+    "Operation",
+    "Order",
+    "OrderType",
+    "Outcome",
+    "OverrunError",
+    "Phase",
+    "Position",
+    "Quote",
+    "Result",
+    "Review",
+    "Session",
+    "Side",
+    "Status",
+    "StoreError",
+    "Terms",
+    "Topic",
+    "Trade",
+    "TradingStatus",
+    "Validity",
+    "VenueError",
+    "connect",
+]

@@ -1,0 +1,83 @@
+"""Instruments by name, and their quotes: whether one has come, and whether it is still current."""
+
+import asyncio
+from collections.abc import Iterable
+
+from arkusz.api import arguments, snapshots, values
+from arkusz.api.running import RunningDesk
+from arkusz.desk.board import Quote
+from arkusz.errors import VenueError
+from arkusz.language import _
+from arkusz.model.events import Link
+from arkusz.model.instruments import Instrument
+from arkusz.model.numbers import quoted
+
+QUOTE_SECONDS = 3.0
+_IMAGE_SECONDS = 0.1  # the first picture of an instrument may take several frames, and has no end marker
+
+
+def has_come(quote: Quote) -> bool:
+    return bool(quote.price or quote.close or any(any(slots) for slots in quote.slots.values()))
+
+
+class Market:
+    def __init__(self, running: RunningDesk) -> None:
+        self._running = running
+        self._state = running.state
+        self._silent: set[str] = set()
+        self._outdated: set[str] = set()
+        self._connected = False
+        self._peeking = asyncio.Lock()
+        running.desk.listeners.append(self._follow_link)
+
+    def instrument(self, name: object) -> Instrument:
+        catalog = self._running.state.catalog
+        text = name.isin if isinstance(name, values.Instrument) else arguments.text("symbol", name)
+        if not (catalog.listed or catalog.get(text)):
+            raise VenueError(_("The instrument list did not come, so {name} is not known").format(name=quoted(text)))
+        return catalog.require(text)
+
+    async def look_at(self, instrument: Instrument) -> None:
+        """Get its quotes without adding it to the filter."""
+        if instrument.isin in self._state.board.quotes:
+            await self.wait_for([instrument])
+            return
+        async with self._peeking:  # the desk keeps only the last few, so many at once would push each other out
+            self._silent.discard(instrument.isin)
+            self._running.desk.peek(instrument)
+            await self.wait_for([instrument])
+
+    async def wait_for(self, instruments: Iterable[Instrument]) -> None:
+        """Briefly, and only once for an instrument that stays silent."""
+        link, board, isins = self._state.link, self._state.board, {each.isin for each in instruments}
+
+        def awaited() -> set[str]:
+            quotes = (board.quotes[isin] for isin in (isins - self._silent) & board.quotes.keys())
+            return {each.instrument.isin for each in quotes if not (has_come(each) or each.refusal)}
+
+        if awaited() and not link.stale:
+            await self._running.until(lambda: link.stale or not awaited(), QUOTE_SECONDS)
+            self._silent |= set() if link.stale else awaited()
+            await asyncio.sleep(_IMAGE_SECONDS)
+
+    def is_stale(self, quote: Quote) -> bool:
+        return self._state.link.stale or bool(quote.refusal) or quote.instrument.isin in self._outdated
+
+    def snapshot(self, instrument: Instrument) -> values.Quote:
+        state = self._running.state
+        quote = state.board.quote(instrument)
+        if has_come(quote):
+            return snapshots.quote(quote, stale=self.is_stale(quote))
+        if instrument.isin not in state.board.quotes:
+            reason = _("the filter is full")
+        else:
+            reason = quote.refusal or state.link.quotes_refusal or state.link.detail or _("none has come")
+        raise VenueError(_("No quotes for {symbol} ({reason})").format(symbol=instrument.symbol, reason=reason))
+
+    def _follow_link(self, changed: set[str]) -> None:
+        """A link that is back does not make the old prices current: each waits for its instrument's next update."""
+        was_connected, self._connected = self._connected, self._state.link.link in (Link.ONLINE, Link.QUOTES_ONLY)
+        if was_connected and self._connected:
+            self._outdated -= changed
+        else:
+            self._outdated = set(self._state.board.quotes)

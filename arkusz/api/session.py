@@ -1,0 +1,230 @@
+"""One connection to a venue, as a script uses it."""
+
+import asyncio
+from typing import Unpack
+from weakref import WeakKeyDictionary
+
+from arkusz.api import arguments, drafting, sending, snapshots
+from arkusz.api.drafting import Changes, NewTerms, Price, find_order
+from arkusz.api.market import Market
+from arkusz.api.offered import require
+from arkusz.api.running import RunningDesk
+from arkusz.api.streams import Streams
+from arkusz.api.values import (
+    Account,
+    Fill,
+    Instrument,
+    LinkState,
+    NewsItem,
+    Notice,
+    Offer,
+    Order,
+    Quote,
+    Result,
+    Review,
+)
+from arkusz.desk import commands
+from arkusz.desk.policy import Mode
+from arkusz.desk.review import Intent, cancellation
+from arkusz.errors import InputError, VenueError
+from arkusz.language import _
+from arkusz.model.events import Link
+from arkusz.model.instruments import InstrumentQuery
+from arkusz.model.orders import Side
+from arkusz.model.records import Outcome
+
+STATEMENT_SECONDS = 5.0
+
+
+class Session:
+    """Made by `connect`. An instrument is named by symbol, ticker or ISIN; an order by an `Order` or its number."""
+
+    def __init__(self, running: RunningDesk) -> None:
+        self._running = running
+        self._market = Market(running)
+        self._intents: WeakKeyDictionary[Review, Intent] = WeakKeyDictionary()
+        self._notices = running.state.notices
+        self.streams = Streams(running, self._market)
+
+    @property
+    def live(self) -> bool:
+        """Orders are for real money."""
+        state = self._running.state
+        return state.policy.mode is Mode.LIVE and not state.link.simulated
+
+    @property
+    def offer(self) -> Offer:
+        return snapshots.offer(self._running.state.offer)
+
+    @property
+    def link(self) -> LinkState:
+        return snapshots.link(self._running.state)
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The latest, oldest first. They can still be read after the session has closed."""
+        return [snapshots.notice(each) for each in self._notices]
+
+    @property
+    def watched(self) -> list[Instrument]:
+        """This session's filter. The terminal's saved one is neither used nor changed."""
+        return [snapshots.instrument(each) for each in self._running.state.watchlist.instruments]
+
+    async def instruments(
+        self, *, symbol: str | None = None, isin: str | None = None, cfi: str | None = None, market: str | None = None
+    ) -> list[Instrument]:
+        """Ask the venue for its whole list, or for the part that one of these selects."""
+        given = {"symbol": symbol, "isin": isin, "cfi": cfi, "market": market}
+        selector = {name: arguments.text(name, value).upper() for name, value in given.items() if value is not None}
+        found = await self._running.guard(self._running.desk.venue.instruments(InstrumentQuery(**selector)))
+        return [snapshots.instrument(each) for each in found]
+
+    async def watch(self, *symbols: str | Instrument) -> None:
+        """Add to the filter, all or none, and wait briefly for their first quotes."""
+        watchlist, added = self._running.state.watchlist, [self._market.instrument(each) for each in symbols]
+        watchlist.replace([*watchlist.instruments, *added])
+        await self._market.wait_for(added)
+
+    def unwatch(self, *symbols: str | Instrument) -> None:
+        watchlist, gone = self._running.state.watchlist, {self._market.instrument(each).isin for each in symbols}
+        watchlist.replace([each for each in watchlist.instruments if each.isin not in gone])
+
+    def unwatch_all(self) -> None:
+        self._running.state.watchlist.replace([])
+
+    async def quote(self, symbol: str | Instrument) -> Quote:
+        """Of any instrument, in the filter or not. Raises VenueError if none comes."""
+        instrument = self._market.instrument(symbol)
+        await self._market.look_at(instrument)
+        return self._market.snapshot(instrument)
+
+    async def orders(self) -> list[Order]:
+        """Today's, and earlier ones that are still open, oldest first. Raises VenueError while the link is down."""
+        state = await self._running.reconciled()
+        return [snapshots.order(state, each) for each in sorted(state.blotter, key=lambda order: order.created)]
+
+    def order(self, order: Order | str) -> Order:
+        """As last known, whatever the state of the link."""
+        state = self._running.state
+        return snapshots.order(state, find_order(state, order))
+
+    async def fills(self) -> list[Fill]:
+        """Today's, oldest first."""
+        state = await self._running.reconciled()
+        found = [fill for order in state.blotter for fill in snapshots.todays(state, order, order.fills)]
+        now = state.now()
+        return [snapshots.fill(each) for each in sorted(found, key=lambda fill: fill.time or now)]
+
+    async def accounts(self) -> list[Account]:
+        """The latest statement."""
+        require(self._running.state.offer, "statement")
+        state = await self._running.reconciled()
+        if not await self._statement_came():
+            raise VenueError(_("The broker has not sent the statement yet, so no account is known"))
+        return [snapshots.account(each) for each in state.portfolio.accounts]
+
+    async def news(self) -> list[NewsItem]:
+        """Newest first, with what earlier runs have saved."""
+        require(self._running.state.offer, "news")
+        state = self._running.state if self.link.state is Link.QUOTES_ONLY else await self._running.reconciled()
+        return [snapshots.news_item(each) for each in state.news.items]
+
+    async def buy(
+        self, symbol: str | Instrument, quantity: int, price: Price | None = None, **terms: Unpack[NewTerms]
+    ) -> Result:
+        return await self.send(await self.review_order(Side.BUY, symbol, quantity, price, **terms))
+
+    async def sell(
+        self, symbol: str | Instrument, quantity: int, price: Price | None = None, **terms: Unpack[NewTerms]
+    ) -> Result:
+        return await self.send(await self.review_order(Side.SELL, symbol, quantity, price, **terms))
+
+    async def modify(self, order: Order | str, **changes: Unpack[Changes]) -> Result:
+        """`quantity` is the new total, with what has been filled."""
+        return await self.send(await self.review_modify(order, **changes))
+
+    async def cancel(self, order: Order | str) -> Result:
+        return await self.send(await self.review_cancel(order))
+
+    async def cancel_all(self) -> list[Result]:
+        """Every open order that has a number, as fast as the broker's rate limit allows."""
+        orders = [each for each in self._running.state.blotter.open_orders() if each.addressable]
+        return await asyncio.gather(*(self.send(self._review(cancellation(order))) for order in orders))
+
+    async def status(self, order: Order | str) -> Order:
+        """Ask the broker about one order."""
+        desk = self._running.desk
+        await self._running.guard(desk.ask_status(find_order(desk.state, order)))
+        return self.order(order)
+
+    async def review_order(
+        self,
+        side: Side | str,
+        symbol: str | Instrument,
+        quantity: int,
+        price: Price | None = None,
+        **terms: Unpack[NewTerms],
+    ) -> Review:
+        instrument = self._market.instrument(symbol)
+        await self._statement_came()
+        await self._market.look_at(instrument)
+        return self._review(drafting.order_intent(self._running.state, side, instrument, quantity, price, terms))
+
+    async def review_modify(self, order: Order | str, **changes: Unpack[Changes]) -> Review:
+        state = self._running.state
+        await self._market.look_at(find_order(state, order).terms.instrument)
+        return self._review(drafting.change_intent(state, find_order(state, order), changes))
+
+    async def review_cancel(self, order: Order | str) -> Review:
+        return self._review(cancellation(find_order(self._running.state, order)))
+
+    async def review_command(self, command: str) -> list[Review]:
+        """Text such as `buy 10 KGHM ask+2`. Only `cancel all` gives more than one."""
+        state = self._running.state
+        if instrument := drafting.instrument_in(state, arguments.text("command", command)):
+            await self._statement_came()
+            await self._market.look_at(instrument)
+        return [self._review(intent) for intent in commands.parse(state, command)]
+
+    async def send(self, review: Review) -> Result:
+        """Once at most, after checking it again. Giving up on the call does not stop the request."""
+        state = self._running.state
+        if not isinstance(review, Review):
+            raise arguments.wrong_type("review", review, "Review")
+        if (intent := self._intents.get(review)) is None:
+            raise InputError(_("This review was not made by this session"), "review")
+        if review.denials:  # its obstacle may be gone, but the caller has been told that it would not go
+            outcome, reason, order = Outcome.DENIED, ". ".join(review.denials), intent.order
+        else:
+            sent = await sending.send(self._running, intent)
+            outcome, reason, order = sent.outcome, sent.reason, sent.order
+        after = snapshots.order(state, order) if order else None
+        return Result(outcome=outcome, reason=reason, order=after, review=review)
+
+    def possible_matches(self, unknown: Order | str) -> list[Order]:
+        """The broker's orders that an unknown one could be."""
+        desk = self._running.desk
+        return [snapshots.order(desk.state, each) for each in desk.possible_matches(find_order(desk.state, unknown))]
+
+    def match(self, unknown: Order | str, found: Order | str) -> Order:
+        """Declare that an unknown order is one of its possible matches."""
+        desk = self._running.desk
+        desk.match(find_order(desk.state, unknown), find_order(desk.state, found))
+        return self.order(unknown)
+
+    def dismiss(self, unknown: Order | str) -> Order:
+        """Stop tracking an unknown order, after checking with the broker. It cancels nothing."""
+        desk = self._running.desk
+        desk.dismiss(find_order(desk.state, unknown))
+        return self.order(unknown)
+
+    async def _statement_came(self) -> bool:
+        """It cannot be asked for, and may follow the replay of the orders."""
+        state = self._running.state
+        return state.offer.statement and await self._running.until(lambda: state.portfolio.accounts, STATEMENT_SECONDS)
+
+    def _review(self, intent: Intent) -> Review:
+        desk = self._running.desk
+        review = snapshots.review(desk.state, desk.review(intent))
+        self._intents[review] = intent
+        return review
