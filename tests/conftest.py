@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from app.translations import use_language
+from tests.support.brokers import BROKERS
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -22,3 +23,9 @@ def home(tmp_path, monkeypatch):
     use_language("en")
     yield path
     use_language("en")
+
+
+@pytest.fixture(params=BROKERS)
+def venue(request):
+    """A test that takes this is part of the contract that every venue keeps."""
+    return request.param

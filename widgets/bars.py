@@ -155,7 +155,7 @@ class Banner(Strip):
             troubles.append(link.quotes_refusal)
         if state.blotter.journal_error:
             troubles.append(_("The journal cannot be written. {reason}").format(reason=state.blotter.journal_error))
-        if waiting := len(state.cancels_waiting):
+        if (waiting := len(state.cancels_waiting)) and state.pacer.wait():
             message = _("Cancelling at the broker's pace: {done} of {total} sent")
             troubles.append(message.format(done=state.cancels_done, total=state.cancels_done + waiting))
         return troubles

@@ -67,10 +67,10 @@ class OrderDetails(Reader):
         return lines
 
     def _facts(self, order: Order) -> list[tuple[str, str]]:
-        decimals, change = self._state.board.decimals(order.terms.instrument), order.change
-        facts = [(_("Confirmed") if order.addressable else _("Asked"), describe(order.terms, decimals))]
+        change = order.change
+        facts = [(_("Confirmed") if order.addressable else _("Asked"), describe(order.terms))]
         if change and change.operation is Operation.MODIFY:
-            facts.append((_("Asked"), describe(change.asked, decimals)))
+            facts.append((_("Asked"), describe(change.asked)))
         return [*facts, (_("Account"), order.terms.account)]
 
     def _fills(self, order: Order, width: int) -> list[Line]:

@@ -81,9 +81,9 @@ class DayOrders(Table[Order]):
         terms, state, change = item.terms, item.state, item.change
         decimals, quiet = self._state.board.decimals(terms.instrument), "" if state.is_open else "muted"
         average = item.average_price
-        note = (", ".join(extras(terms, decimals)), "muted")
+        note = (", ".join(extras(terms)), "muted")
         if change and change.operation is Operation.MODIFY:  # the row shows what is confirmed
-            note = (_("asked: {terms}").format(terms=", ".join(differences(terms, change.asked, decimals))), "warning")
+            note = (_("asked: {terms}").format(terms=", ".join(differences(terms, change.asked))), "warning")
         elif item.requests and item.requests[-1].reason:
             note = (item.requests[-1].reason, "muted")
         return {

@@ -37,6 +37,6 @@ def complete(state: DeskState, text: str) -> list[str]:
 
 
 def _symbols(state: DeskState, start: str) -> list[str]:
-    watched = [each for each in state.watchlist.instruments if fold(each.symbol).startswith(start)]
-    found = [*watched, *state.catalog.search(start, _MOST)]
+    named, known = state.catalog.get(start), [*state.watchlist.instruments, *state.catalog.search(start, _MOST)]
+    found = [each for each in known if each is named or fold(each.symbol).startswith(start)]
     return list(dict.fromkeys(each.symbol for each in found if each.kind is not Kind.INDEX))[:_MOST]

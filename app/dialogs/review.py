@@ -123,12 +123,11 @@ def moved(state: DeskState, terms: Terms, ticks: int) -> Terms:
 def statement(state: DeskState, review: Review) -> list[Line]:
     """The request in words, then its value, fee and account."""
     intent, terms = review.intent, review.intent.terms
-    decimals = state.board.decimals(terms.instrument)
-    words = (describe(terms, decimals), f"{figures.SIDE_TONES[terms.side]} strong")
+    words = (describe(terms), f"{figures.SIDE_TONES[terms.side]} strong")
     lines: list[Line] = [[words]]
     if order := intent.order:
         lines = [[(f"{intent.operation.label} {order.number}: ", "strong"), words]]
-        if changes := differences(intent.before or terms, terms, decimals):
+        if changes := differences(intent.before or terms, terms):
             lines.append([(", ".join(changes), "strong")])
     account = state.portfolio.get(terms.account)
     whose = [

@@ -142,7 +142,7 @@ def order(state: DeskState, source: Order) -> values.Order:
         asked=terms(change.asked) if change and change.operation is Operation.MODIFY else None,
         created=_second(source.created),
         updated=_second(source.updated),
-        description=describe(source.terms, state.board.decimals(source.terms.instrument)),
+        description=describe(source.terms),
         note=source.history[-1].text if source.history else "",
     )
 
@@ -150,9 +150,9 @@ def order(state: DeskState, source: Order) -> values.Order:
 def review(state: DeskState, source: Review) -> values.Review:
     intent = source.intent
     decimals = state.board.decimals(intent.terms.instrument)
-    words = describe(intent.terms, decimals)
+    words = describe(intent.terms)
     if intent.order:
-        changes = ", ".join(differences(intent.before or intent.terms, intent.terms, decimals))
+        changes = ", ".join(differences(intent.before or intent.terms, intent.terms))
         words = f"{intent.operation.label} {intent.order.number}: {words}" + (f" ({changes})" if changes else "")
     return values.Review(
         operation=intent.operation,

@@ -43,6 +43,7 @@ class Dispatcher:
         state, key = self._state, intent.order.key if intent.order else ""
         state.cancels_waiting.append(key)
         try:
+            await asyncio.sleep(0)  # so that all that were asked for together are counted together
             async with self._cancel_turn:
                 while (wait := state.pacer.wait()) and not checks.review(state, intent).denials:
                     self._publish()
@@ -65,9 +66,7 @@ class Dispatcher:
         asked = order.terms if intent.operation is Operation.CANCEL else intent.terms
         request = Request(operation=intent.operation, asked=asked, before=before, time=state.now(), stamp=time.time())
         order.requests.append(request)
-        what = (
-            ", ".join(differences(before, asked)) if before else describe(asked, state.board.decimals(asked.instrument))
-        )
+        what = ", ".join(differences(before, asked)) if before else describe(asked)
         blotter.note(order, f"{request.operation.label} {Outcome.PENDING.label}" + (f": {what}" if what else ""))
         # A cancel lowers the user's risk, so it goes even if it cannot be written down.
         if not blotter.save(durable=True) and intent.operation is not Operation.CANCEL:

@@ -53,6 +53,8 @@ def parse_price(text: str, near: Decimal | None = None) -> Decimal:
     price = Decimal(text.replace(" ", "").replace(",", "."))
     if _LOOKS_GROUPED.fullmatch(text) and (near > price * 30 if near else text.endswith("000")):
         raise InputError(_("{text} is ambiguous: write thousands as 1000 or 1 000").format(text=quoted(text)))
+    if " " in text and near and price > near * 30:
+        raise InputError(_("{text} is ambiguous: it looks like two numbers").format(text=quoted(text)))
     if not price:
         raise InputError(_("A price is above zero"))
     if decimals_of(price) > PRICE_DECIMALS:

@@ -40,25 +40,28 @@ def _price(price: Decimal | None, decimals: int) -> str:
     return "?" if price is None else format_price(price, decimals)
 
 
-def describe(terms: Terms, decimals: int = 2) -> str:
+def describe(terms: Terms) -> str:
     """`BUY 10 KGHM, limit 276.05, for the day`, with every term that is set."""
+    decimals = terms.instrument.kind.least_decimals
     prices = {"price": _price(terms.price, decimals), "stop": _price(terms.stop_price, decimals)}
     parts = [headline(terms), _(_TYPE_PHRASES[terms.type]).format(**prices), _validity_phrase(terms)]
-    return ", ".join([*parts, *extras(terms, decimals)])
+    return ", ".join([*parts, *extras(terms)])
 
 
 def headline(terms: Terms) -> str:
     return f"{terms.side.label} {format_quantity(terms.quantity)} {terms.instrument.symbol}"
 
 
-def extras(terms: Terms, decimals: int = 2) -> list[str]:
+def extras(terms: Terms) -> list[str]:
     found = []
     if terms.min_quantity:
         found.append(_("at least {quantity}").format(quantity=format_quantity(terms.min_quantity)))
     if terms.display_quantity:
         found.append(_("showing {quantity}").format(quantity=format_quantity(terms.display_quantity)))
     if terms.trigger_price:
-        found.append(_("DDM+ at {price}").format(price=_price(terms.trigger_price, decimals)))
+        found.append(
+            _("DDM+ at {price}").format(price=_price(terms.trigger_price, terms.instrument.kind.least_decimals))
+        )
     if terms.deferred:
         found.append(f"OTP {terms.deferred.label}")
     return [*found, terms.foreign] if terms.foreign else found
@@ -87,8 +90,9 @@ def state_label(order: Order) -> str:
     return _("part filled") if order.state is Status.WORKING and order.filled else order.state.label
 
 
-def differences(old: Terms, new: Terms, decimals: int = 2) -> list[str]:
+def differences(old: Terms, new: Terms) -> list[str]:
     """`Limit 276.05 → 276.10` for each term that differs, other than whose order it is."""
+    decimals = old.instrument.kind.least_decimals
     return [
         f"{_(label)} {_value(getattr(old, name), decimals)} → {_value(getattr(new, name), decimals)}"
         for name, label in FIELD_LABELS.items()

@@ -41,8 +41,8 @@ def instrument_list(query: InstrumentQuery) -> Request:
     )
 
 
-def session_status(*, subscribe: bool) -> Request:
-    return lambda number: element("TrdgSesStatReq", ReqID=number, SubReqTyp=1 if subscribe else 2)
+def session_status() -> Request:
+    return lambda number: element("TrdgSesStatReq", ReqID=number, SubReqTyp=1)
 
 
 def clear_filter() -> Request:

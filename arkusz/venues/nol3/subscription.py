@@ -31,7 +31,7 @@ class Subscription:
     async def keep(self, emit: Emit, *, simulated: bool) -> None:
         """Runs for one login."""
         try:  # phases come with each instrument's first quotes, so this goes first
-            replies.expect(parse(await self._channel.ask(requests.session_status(subscribe=True))), "TrdgSesStat")
+            replies.expect(parse(await self._channel.ask(requests.session_status())), "TrdgSesStat")
         except replies.RequestRefusedError as error:
             emit([VenueNotice(_("NOL3 will not send session phases ({reason})").format(reason=error))])
         refused: set[str] = set()

@@ -1,0 +1,11 @@
+PRAGMA application_id = 1095912282;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE bars (
+        isin TEXT NOT NULL, start INTEGER NOT NULL, open TEXT NOT NULL, high TEXT NOT NULL, low TEXT NOT NULL,
+        close TEXT NOT NULL, volume TEXT NOT NULL, PRIMARY KEY (isin, start)
+    ) WITHOUT ROWID;
+INSERT INTO "bars" VALUES('PLKGHM000017',1799744400,'279.00','279.00','279.00','279.00','4');
+CREATE TABLE news (received REAL NOT NULL, record TEXT NOT NULL);
+INSERT INTO "news" VALUES(1.79974440202088189124e+09,'{"time":"2027-01-12T10:00:02+01:00","headline":"Żółw","body":"Treść"}');
+COMMIT;

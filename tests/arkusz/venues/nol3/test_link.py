@@ -1,0 +1,182 @@
+"""Logging in, staying connected and keeping the filter, against a NOL3 written by hand."""
+
+import asyncio
+import re
+import time
+from decimal import Decimal
+
+import pytest
+
+from arkusz.model.events import Link
+from arkusz.model.orders import Side
+from arkusz.model.records import Outcome
+from arkusz.venues.nol3.ports import Address
+from tests.support.scripted import KGHM, USUAL_REPLIES, framed, quotes, report, scripted
+from tests.support.warp import warped
+
+BID = 'Typ="0" Px="279.00" Sz="5" NumOfOrds="1" MDPxLvl="{}"'
+TRADE = 'Typ="2" Px="279.50" Sz="7" Dt="20270112" Tm="10:00:00"'
+
+
+def kghm(rig):
+    return rig.state.board.quotes["PLKGHM000017"]
+
+
+def request_ids(rig):
+    return [int(re.search(r'ID="(\d+)"', request)[1]) for request in rig.server.requests]
+
+
+@warped
+async def test_phases_are_subscribed_before_the_filter_and_ids_rise(tmp_path):
+    async with scripted(tmp_path) as rig:
+        tags = [re.search(r"><(\w+)", request)[1] for request in rig.server.requests]
+        assert tags == ["UserReq", "TrdgSesStatReq", "MktDataReq", "MktDataReq", "SecListReq"]
+    assert 'UserReqTyp="2"' in rig.server.requests[-1]
+    assert request_ids(rig) == sorted(set(request_ids(rig)))
+
+
+@warped
+async def test_already_logged_means_success(tmp_path):
+    rig = scripted(tmp_path)
+    rig.server.will_reply(
+        "UserReq", '<UserRsp UserReqID="1" Username="BOS" UserStat="6" UserStatText="User is already logged"/>'
+    )
+    async with rig:
+        assert len(rig.server.sent("UserReq")) == 1
+
+
+@pytest.mark.parametrize("last_id", [57, 123_456_789, 999_999_990])
+@warped
+async def test_any_remembered_request_id_is_passed_without_a_pause(tmp_path, last_id):
+    remembered = [last_id]
+
+    def strict(request):
+        number = int(re.search(r'UserReqID="(\d{1,9})"', request)[1])
+        if number <= remembered[0]:
+            return '<BizMsgRej BizRejRsn="5" RefMsgTyp="BE" Txt="Incorrect UserReqID"/>'
+        remembered[0] = 0 if 'UserReqTyp="2"' in request else number
+        return USUAL_REPLIES["UserReq"]
+
+    rig = scripted(tmp_path)
+    rig.server.usual["UserReq"] = strict
+    async with rig:
+        assert len(rig.server.sent("UserReq")) < 55
+        assert request_ids(rig)[-1] < 900_000_000
+        assert not rig.state.notices
+
+
+@warped
+async def test_an_absent_nol3_is_named_and_tried_again_until_it_comes(tmp_path):
+    async with scripted(tmp_path) as rig:
+        await rig.stop_serving()
+        await rig.until(lambda: "does not answer at 127.0.0.1" in rig.state.link.detail)
+        assert rig.state.link.stale
+        assert (await rig.do("buy 1 KGHM 279")).outcome is Outcome.DENIED
+        rig.server.requests.clear()
+
+        await rig.serve()
+        await rig.until(lambda: rig.desk.ready and rig.state.link.subscribed)
+        assert rig.server.sent("TrdgSesStatReq")
+        assert "PLKGHM000017" in rig.server.sent("MktDataReq")[-1]
+        assert "The link is lost" in rig.notices()
+        assert "The link is back" in rig.notices()
+
+
+@warped
+async def test_five_seconds_of_silence_make_prices_stale_and_twenty_bring_a_new_login(tmp_path):
+    async with scripted(tmp_path) as rig:
+        rig.server.beating = False
+        await rig.until(lambda: rig.state.link.stale)
+        assert time.monotonic() - rig.state.link.heard == pytest.approx(5, abs=0.1)
+        assert rig.state.link.link is Link.ONLINE
+        await rig.until(lambda: len(rig.server.sent("TrdgSesStatReq")) == 2)
+
+
+@warped
+async def test_a_state_report_is_no_disconnection_but_an_outage_ends_in_a_replay(tmp_path):
+    async with scripted(tmp_path) as rig:
+        rig.server.push('<UserRsp UserStat="6" UserStatText="3"/>', '<UserRsp UserStat="6" UserStatText="2"/>')
+        await rig.until(lambda: rig.state.link.link is Link.OFFLINE)
+        assert len(rig.server.sent("UserReq")) == 1
+
+        rig.server.replay = [report()]
+        rig.server.push('<UserRsp UserStat="6" UserStatText="3"/>')
+        await rig.until(lambda: rig.desk.ready and rig.state.blotter.orders)
+
+
+@warped
+async def test_one_refused_instrument_is_found_and_named_and_the_rest_are_kept(tmp_path):
+    rig = scripted(tmp_path, watch=["KGHM", "PKOBP", "PZU"])
+    rig.server.usual["MktDataReq"] = lambda request: (
+        '<MktDataReqRej ReqID="1" ReqRejResn="0"/>' if "PLPKO0000016" in request else "<MktDataFull/>"
+    )
+    async with rig:
+        assert "No quotes for PKOBP (no such instrument)" in rig.notices()
+        assert re.findall(r"PL\w{10}", rig.server.sent("MktDataReq")[-1]) == ["PLKGHM000017", "PLPZU0000011"]
+
+
+@warped
+async def test_the_stream_goes_on_past_split_empty_and_bad_frames(tmp_path):
+    async with scripted(tmp_path) as rig:
+        stream = b"\0\0\0\0" + framed(b"<FIXML <") + framed("<Novelty/>") + framed(quotes(BID.format(1)))
+        rig.server.beating = False
+        for byte in stream:
+            rig.server.write(bytes([byte]))
+            await asyncio.sleep(0)
+        await rig.until(lambda: kghm(rig).best(Side.BUY) == 279)
+        assert rig.state.traffic.problems == 3
+
+
+@warped
+async def test_an_oversized_frame_ends_the_login_at_once(tmp_path):
+    async with scripted(tmp_path) as rig:
+        rig.server.write(b"\xff\xff\xff\0")
+        await rig.until(lambda: "over the limit" in rig.notices(), seconds=1)
+        await rig.until(lambda: rig.desk.ready)
+
+
+@warped
+async def test_a_new_subscription_starts_the_book_afresh_and_repeats_no_trade(tmp_path):
+    async with scripted(tmp_path) as rig:
+        rig.server.push(quotes(BID.format(1), BID.format(2), TRADE, TRADE, subscription=4))
+        rig.server.push(quotes(BID.format(1), TRADE, subscription=9), quotes('Typ="r" Px="270"', subscription=4))
+        await rig.until(lambda: kghm(rig).reference)
+        assert [level.depth for level in kghm(rig).levels(Side.BUY)] == [0]
+        assert [trade.price for trade, _direction in kghm(rig).tape] == [Decimal("279.5")] * 2
+        assert kghm(rig).bars.bars[-1].volume == 14
+
+
+@warped
+async def test_an_order_is_not_sent_behind_a_request_that_hangs_but_a_cancel_is(tmp_path):
+    rig = scripted(tmp_path)
+    rig.server.replay = [report()]
+    async with rig:
+        rig.server.will_reply("Order", None)
+        rig.server.will_reply("OrdCxlReq", report("4", more='ExecTyp="4"'))
+        hanging = rig.desk.submit(rig.intent("buy 1 KGHM 279"))
+        second, cancel = await asyncio.gather(rig.do("buy 2 KGHM 279"), rig.do("cancel 001"))
+        assert (second.outcome, cancel.outcome, hanging.done()) == (Outcome.NOT_SENT, Outcome.CONFIRMED, False)
+        assert len(rig.server.sent("Order")) == 1
+
+
+@warped
+async def test_the_log_has_no_password(tmp_path):
+    async with scripted(tmp_path) as rig:
+        rig.server.push(f'<TrdgSesStat SesSub="S">{KGHM}</TrdgSesStat>')
+        logged = b"".join(entry[3] for entry in rig.state.traffic.entries())
+        assert b'Password="***"' in logged
+        assert b'Password="BOS"' not in logged
+
+
+def test_ports_come_from_flags_then_the_highest_live_registry_version_then_defaults():
+    registry = {
+        9: {"ncaset_psync": "0", "nca_psync": "9000"},
+        8: {"ncaset_psync": "1", "nca_psync": "8000", "ncaset_pasync": "0", "nca_pasync": "8001"},
+        7: {"ncaset_psync": "1", "nca_psync": "7000", "ncaset_pasync": "1", "nca_pasync": "7001"},
+    }
+    address = Address(registry=lambda version, name: registry[version].get(name))
+    assert (address.find_sync_port(), address.find_async_port()) == (8000, 24445)
+    registry[8]["ncaset_pasync"] = "1"  # as after a login
+    assert address.find_async_port() == 8001
+    assert Address(sync_port=5, registry=address.registry).find_sync_port() == 5
+    assert Address(registry=lambda version, name: None).find_sync_port() == 24444
