@@ -1,9 +1,17 @@
-"""The bars behind the chart: those in memory, after the stored ones that a long interval needs."""
+"""The bars behind the chart: imported ones, then the stored ones that a long interval needs, then those in memory."""
 
-from arkusz.desk.bars import candles
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from arkusz.desk.bars import DAY_MINUTES, candles
 from arkusz.desk.board import Quote
 from arkusz.desk.desk import Desk
+from arkusz.desk.policy import Mode
+from arkusz.errors import StoreError
+from arkusz.history.library import history_path, imported_candles
 from arkusz.model.market import Bar
+from arkusz.model.notices import Topic
 
 _MOST_STORED = 16_000  # thirty sessions
 
@@ -11,14 +19,53 @@ _MOST_STORED = 16_000  # thirty sessions
 class ChartSource:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
+        self._history = history_path()
         self._earlier: tuple[object, list[Bar]] = (None, [])
+        self._imported: tuple[object, list[Bar]] = (None, [])
+        self._error = ""
 
     def candles(self, quote: Quote, minutes: int, most: int) -> tuple[list[Bar], bool]:
+        """The candles, and whether any of them were imported. Real prices and simulated ones never share a series."""
+        state = self._desk.state
+        if state.link.simulated or state.policy.mode is Mode.PAPER:
+            imported = self._from_history(quote, minutes, most) if minutes == DAY_MINUTES else []
+            return imported or self._from_feed(quote, minutes, most), bool(imported)
+        own = self._from_feed(quote, minutes, most)
+        today = state.now().date()
+        if len(own) >= most and own[0].start.date() == today:
+            return own, False
+        # The feed saw only the part of an earlier day when the terminal ran, but of today it knows best.
+        imported = self._from_history(quote, minutes, most)
+        live = [candle for candle in own if candle.start.date() >= today]
+        joined = {candle.start: candle for candle in (*own, *imported, *live)}
+        shown = [joined[start] for start in sorted(joined)[-most:]]
+        return shown, not set(shown) <= set(own)
+
+    def _from_feed(self, quote: Quote, minutes: int, most: int) -> list[Bar]:
         recent = quote.bars.bars
         if len(recent) >= minutes * most:
-            return candles(recent, minutes, most), False
+            return candles(recent, minutes, most)
         wanted = (quote.instrument.isin, minutes, most, quote.bars.from_venue, recent[0].start if recent else None)
         if wanted != self._earlier[0]:
             stored = self._desk.archive.earlier_bars(quote, min(minutes * most + len(recent), _MOST_STORED))
             self._earlier = wanted, candles(stored, minutes, most)
-        return candles([*self._earlier[1], *recent], minutes, most), False
+        return candles([*self._earlier[1], *recent], minutes, most)
+
+    def _from_history(self, quote: Quote, minutes: int, most: int) -> list[Bar]:
+        """Read again when an import has changed the file. A damaged one costs the chart only its earlier days."""
+        state = self._desk.state
+        try:
+            status = self._history.stat()
+            wanted = (quote.instrument, minutes, most, state.now().date(), status.st_mtime_ns, status.st_size)
+            if wanted != self._imported[0]:
+                found = imported_candles(quote.instrument, minutes, most, state.now())
+                drawable = [replace(each, volume=Decimal(0)) if each.volume.is_nan() else each for each in found]
+                self._imported = wanted, drawable
+        except FileNotFoundError:
+            return []
+        except (StoreError, OSError) as error:
+            if str(error) != self._error:
+                self._error = str(error)
+                state.tell(Topic.WARNING, self._error)
+            return []
+        return self._imported[1]

@@ -1,0 +1,67 @@
+"""`arkusz settings`."""
+
+import click
+
+from app.options import Options, pass_options, profile_options
+from arkusz.errors import InputError, StoreError
+from arkusz.language import _
+
+
+@click.group()
+def settings() -> None:
+    """Write, check or find the settings file."""
+
+
+@settings.command()
+@profile_options
+@pass_options
+def init(options: Options) -> None:
+    """Write a commented example, unless there is a file already."""
+    from importlib.resources import files
+
+    from app.translations import use_language
+    from arkusz.files.private import write_whole
+    from arkusz.settings.loading import settings_path
+
+    target = settings_path()
+    try:
+        if target.exists() or target.is_symlink():
+            use_language(options.lang)  # the file may have a mistake, which is not this command's business
+            raise InputError(_("{path} exists already, and was left as it is").format(path=target))
+        options.load_profile()
+        write_whole(target, files("arkusz.settings").joinpath("example.toml").read_bytes())
+    except OSError as error:
+        raise StoreError(_("Cannot write {path}: {cause}").format(path=target, cause=error.strerror)) from error
+    click.echo(_("Wrote {path}. Remove the # before a setting to use it").format(path=target))
+
+
+@settings.command()
+@profile_options
+@pass_options
+def check(options: Options) -> None:
+    """Check every profile, with its keys."""
+    from app.keymap import Keymap
+    from arkusz.model.text import clean_line
+    from arkusz.settings.loading import load_profiles, settings_path
+
+    options.load_profile()
+    profiles = load_profiles()
+    for name, profile in profiles.items():
+        try:
+            Keymap(profile.keys)
+        except InputError as error:
+            within = "" if name is None else f"profiles.{name}."
+            raise InputError(str(error).replace(": keys.", f": {within}keys.", 1)) from error
+    if settings_path().exists():
+        names = clean_line(", ".join(filter(None, profiles))) or _("none")
+        click.echo(_("{path} is valid. Profiles: {names}").format(path=settings_path(), names=names))
+    else:
+        click.echo(_("There is no {path}, so the defaults apply").format(path=settings_path()))
+
+
+@settings.command()
+def path() -> None:
+    """Print where the file is, or would be."""
+    from arkusz.settings.loading import settings_path
+
+    click.echo(settings_path())

@@ -1,0 +1,142 @@
+"""`arkusz watch`: the saved filter."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from app.options import Options, connection_options, pass_options, profile_options
+from arkusz.errors import ArkuszError, InputError
+from arkusz.language import _
+
+if TYPE_CHECKING:
+    from arkusz.desk.catalog import Catalog
+    from arkusz.desk.watchlist import Watchlist
+    from arkusz.files.filter_list import Reading
+    from arkusz.settings.profile import Profile
+    from arkusz.store.preferences import Preferences
+
+_MOST_REPORTED = 100
+
+_list_option = click.option("--list", "name", metavar="NAME", help="A named list.  [default: the current one]")
+
+
+@click.group()
+def watch() -> None:
+    """Import or print the saved filter."""
+
+
+@watch.command("import")
+@click.argument("file", type=click.Path(path_type=Path))
+@_list_option
+@click.option("--replace", is_flag=True, help="Replace the list, instead of adding to it.")
+@connection_options
+@pass_options
+def import_(options: Options, file: Path, name: str | None, replace: bool) -> None:
+    """Add the symbols, tickers or ISINs in a plain list or a CSV file.
+
+    The venue is asked for its instruments only if the file has names that are not well known.
+    """
+    from app.shell import output
+    from arkusz.session.opening import open_preferences
+
+    profile = options.load_profile()
+    name = _checked(name)
+    found, left_out = _read(file, profile, options)
+    for message in left_out[:_MOST_REPORTED]:
+        output.remark(message)
+    if len(left_out) > _MOST_REPORTED:
+        output.remark(_("More names left out: {count}").format(count=len(left_out) - _MOST_REPORTED))
+    if not found:
+        raise InputError(_("{file} names no known instrument, so the filter was left as it is").format(file=file))
+    with closing(open_preferences()) as preferences:
+        name = name or _watchlist(preferences).name
+        kept = [] if replace else preferences.instruments(name) or []
+        # A simulated contract's ISIN is made up, so its symbol counts too.
+        present = {code for each in kept for code in (each.isin, each.symbol)}
+        added = [each for each in found if present.isdisjoint((each.isin, each.symbol))]
+        draft = _watchlist(preferences, unsaved=True)
+        draft.replace([*kept, *added])
+        preferences.save_list(name, draft.instruments)
+    message = _("The list '{name}' now holds {count}. Added: {added}, left out: {left_out}")
+    output.write(message.format(name=name, count=len(draft.instruments), added=len(added), left_out=len(left_out)))
+
+
+@watch.command("list")
+@_list_option
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON array.")
+@profile_options
+@pass_options
+def list_(options: Options, name: str | None, as_json: bool) -> None:
+    """Print the filter, without connecting."""
+    from app.shell import output
+    from arkusz.model.numbers import quoted
+    from arkusz.session.opening import open_preferences
+
+    options.load_profile()
+    name = _checked(name)
+    with closing(open_preferences()) as preferences:
+        current = _watchlist(preferences)
+        instruments = current.instruments if name in (None, current.name) else preferences.instruments(name or "")
+        if instruments is None:
+            message = _("There is no list {name}. There are: {names}")
+            raise InputError(message.format(name=quoted(name or ""), names=", ".join(current.names())))
+    if as_json:
+        fields = [{"symbol": each.symbol, "isin": each.isin, "kind": each.kind} for each in instruments]
+        output.write(output.to_json(fields))
+    else:
+        rows = [(each.symbol, each.isin, each.kind.label) for each in instruments]
+        output.write(*output.table((_("Symbol"), _("ISIN"), _("Kind")), rows))
+
+
+def _checked(name: str | None) -> str | None:
+    from arkusz.desk.watchlist import LONGEST_NAME
+
+    if name is not None and not (0 < len(name.strip()) <= LONGEST_NAME and name.isprintable()):
+        raise InputError(_("A list's name has 1 to {most} characters").format(most=LONGEST_NAME))
+    return name and name.strip()
+
+
+def _watchlist(preferences: "Preferences", *, unsaved: bool = False) -> "Watchlist":
+    from arkusz.desk.watchlist import Watchlist
+    from arkusz.venues.nol3.codes import MAX_INSTRUMENTS
+
+    return Watchlist(preferences, MAX_INSTRUMENTS, lambda: None, [] if unsaved else None)
+
+
+def _read(file: Path, profile: "Profile", options: Options) -> "Reading":
+    import asyncio
+
+    from app.shell import output
+    from arkusz.desk.catalog import Catalog
+    from arkusz.files.filter_list import FilterList
+
+    names, well_known = FilterList(file), Catalog()
+    reading = names.read(well_known.get)
+    if not reading.left_out:
+        return reading
+    try:
+        listed = asyncio.run(_venue_catalog(profile, options))
+    except ArkuszError as error:
+        message = _("Only well-known names were looked for, since the venue's list did not come: {reason}")
+        output.remark(message.format(reason=error))
+        return reading
+    return names.read(lambda name: listed.get(name) or well_known.get(name))
+
+
+async def _venue_catalog(profile: "Profile", options: Options) -> "Catalog":
+    from app.shell import output
+    from arkusz.api import snapshots
+    from arkusz.api.connecting import CONNECT_SECONDS
+    from arkusz.api.running import RunningDesk
+    from arkusz.session.opening import open_desk
+
+    async with open_desk(profile, watch=[], record=options.record, paper=options.paper()) as desk:
+        running = RunningDesk(desk, CONNECT_SECONDS)
+        try:
+            await running.connected()
+        finally:
+            await running.stop()
+            output.pass_on(map(snapshots.notice, desk.state.notices))  # they say so if the list did not come
+        return desk.state.catalog

@@ -1,0 +1,1 @@
+"""Orders, fills and positions as files for a spreadsheet."""

@@ -1,0 +1,102 @@
+"""The text files behind a path that the user gave: the file itself, or those in a zip."""
+
+import io
+import stat
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path, PureWindowsPath
+from typing import IO, NamedTuple
+
+from arkusz.errors import InputError
+from arkusz.files.decoding import decoded, workbook_error
+from arkusz.language import _
+
+MEGABYTE = 1_000_000
+MOST_ZIPPED_FILES = 20_000
+_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+_WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
+_ENCRYPTED = 0x1
+_USUAL_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # the others unpack a block whole, however large
+
+
+class Source(NamedTuple):
+    """`name` is for messages, and includes the zip's; `file_name` has no folder."""
+
+    name: str
+    file_name: str
+    size: int
+    open: Callable[[], IO[bytes]]
+    zipped: bool = False
+
+    @contextmanager
+    def text(self) -> "Iterator[io.TextIOWrapper[IO[bytes]]]":
+        with _reading(self.name), self.open() as stream:
+            yield decoded(stream, self.name)
+
+    def place(self, line: int) -> str:
+        return _("{file}, line {line}").format(file=self.name, line=line)
+
+    def mistake(self, line: int, cause: object) -> InputError:
+        return InputError(f"{self.place(line)}: {cause}")
+
+
+def plain_source(path: Path, most_bytes: int) -> Source:
+    with _reading(str(path)):
+        status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(_("{file} is not a file").format(file=path))
+    check_size(str(path), status.st_size, most_bytes)
+    return Source(str(path), path.name, status.st_size, lambda: path.open("rb"))
+
+
+@contextmanager
+def open_sources(path: Path, most_bytes: int) -> Iterator[list[Source]]:
+    """Sizes are checked before anything is unpacked; `zipfile` never yields more than a member declares."""
+    whole = plain_source(path, most_bytes)
+    with _reading(whole.name), whole.open() as stream:
+        archive = zipfile.ZipFile(path) if stream.read(4) in _ZIP_MARKS else None
+    if archive is None:
+        yield [whole]
+        return
+    with archive:
+        yield _members(archive, whole.name, most_bytes)
+
+
+def _members(archive: zipfile.ZipFile, name: str, most_bytes: int) -> list[Source]:
+    if _WORKBOOK_PARTS.intersection(archive.namelist()):
+        raise workbook_error(name)
+    members = [each for each in archive.infolist() if not each.is_dir() and not each.filename.startswith("__MACOSX")]
+    if len(members) > MOST_ZIPPED_FILES:
+        raise InputError(_("{file} holds more than {most} files").format(file=name, most=MOST_ZIPPED_FILES))
+    check_size(_("{file}, unpacked,").format(file=name), sum(each.file_size for each in members), most_bytes)
+    if any(each.flag_bits & _ENCRYPTED or each.compress_type not in _USUAL_METHODS for each in members):
+        raise InputError(_("{file} has a password or an unusual compression: unpack it first").format(file=name))
+    return [
+        Source(
+            f"{name}/{each.filename}",
+            PureWindowsPath(each.filename).name,
+            each.file_size,
+            partial(archive.open, each),
+            zipped=True,
+        )
+        for each in members
+    ]
+
+
+def check_size(name: str, size: int, most_bytes: int) -> None:
+    if size > most_bytes:
+        message = _("{file} is too large: {size} MB, and the limit is {most} MB")
+        raise InputError(message.format(file=name, size=-(-size // MEGABYTE), most=most_bytes // MEGABYTE))
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(_("Cannot read {file}: {cause}").format(file=name, cause=error.strerror or error)) from error
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
+        raise InputError(_("{file} is damaged or cut short ({cause})").format(file=name, cause=error)) from error

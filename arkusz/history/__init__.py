@@ -1,0 +1,1 @@
+"""Price history for the chart: imported from files, or downloaded on request."""
