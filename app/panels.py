@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from app.actions import ACCOUNT, LOG, NEWS, ORDERS, TRADE
 from app.chart_source import ChartSource
+from app.post_trade import omgeo_remarks
 from arkusz.desk.desk import Desk
 from arkusz.model.instruments import Instrument
 from widgets.accounts import Accounts, Funds, Positions
@@ -30,7 +31,9 @@ class Panels:
         self.working = WorkingOrders(palette, state, keys)
         self.outlook = Headlines(palette, state, selectable=False)
         self.orders = DayOrders(palette, state, keys)
-        self.details = OrderDetails(palette, state, keys, lambda: self.orders.selected, lambda order: [])
+        self.details = OrderDetails(
+            palette, state, keys, lambda: self.orders.selected, lambda order: omgeo_remarks(desk.archive.folder, order)
+        )
         self.accounts = Accounts(palette, state)
         self.funds = Funds(palette, state, lambda: self.accounts.selected)
         self.positions = Positions(palette, state, keys)

@@ -1,0 +1,1 @@
+"""Hands trades to Omgeo as files in the CMI envelope, and reads its replies."""
