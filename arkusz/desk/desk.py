@@ -68,7 +68,7 @@ class Desk:
         self.state = DeskState(venue.offer, venue.now, policy, self.archive.journal, preferences, watch, self._rewatch)
         self.listeners: list[Listener] = []
         self.taps: list[Tap] = []
-        self._tracker = Tracker(self.state.blotter, self.state.complete)
+        self._tracker = Tracker(self.state.blotter, self.state.complete, by_terms=not venue.offer.references)
         self._dispatcher = Dispatcher(self.state, self._tracker, venue, self.publish)
         self._intake = Intake(self.state, self._tracker, venue, self._change_folder)
         self._sending: set[asyncio.Task[Any]] = set()
@@ -204,7 +204,7 @@ class Desk:
             *(held.instrument for account in state.portfolio.accounts for held in account.positions),
             *(alerts[0].instrument for alerts in state.alerts.on_prices.values()),
         ]
-        listed = {each.isin: each for each in map(state.complete, wanted) if state.catalog.lists(each)}
+        listed = {each.isin: each for each in map(state.complete, wanted) if state.catalog.may_list(each)}
         instruments = list(listed.values())[: state.offer.max_instruments]
         known = set(state.board.quotes)
         state.board.keep(instruments)

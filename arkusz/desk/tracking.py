@@ -25,8 +25,9 @@ _REFUSABLE_SECONDS = 60
 class Tracker:
     """`doubts` holds the keys of orders whose reports do not add up, with when that began. They are asked about."""
 
-    def __init__(self, blotter: Blotter, complete: Callable[[Instrument], Instrument]) -> None:
+    def __init__(self, blotter: Blotter, complete: Callable[[Instrument], Instrument], *, by_terms: bool) -> None:
         self.blotter = blotter
+        self._by_terms = by_terms
         self._complete = complete
         self.doubts: dict[str, float] = {}
         self.reports_heard: Counter[str] = Counter()
@@ -46,7 +47,8 @@ class Tracker:
         order = self.blotter.orders.get(report.reference or "") or self._find(report)
         if order is None:
             if report.terms is None:
-                self.blotter.tell(Topic.WARNING, _("A report came for an order that is not known here"))
+                if report.status is not Status.REJECTED:  # one that was refused to another program is no news
+                    self.blotter.tell(Topic.WARNING, _("A report came for an order that is not known here"))
                 return
             order = self._adopt(report.terms, report)
         self.reports_heard[order.key] += 1
@@ -132,7 +134,11 @@ class Tracker:
         self._take_terms(order, report)
         order.reported_at = max(filter(None, (order.reported_at, report.time)), default=None)
         told = self._settle_requests(order, report, provisional=provisional)
-        if not told and not is_sketchy(before) and (changes := differences(before, order.terms)):
+        if (
+            order.terms is not before
+            and not (told or is_sketchy(before))
+            and (changes := differences(before, order.terms))
+        ):
             self.note(order, _("Changed at the broker: {changes}").format(changes=", ".join(changes)), Topic.INFO)
         if status is not status_before and (not status.is_working or report.text):
             quiet = status is Status.FILLED and order.quantity_in_fills >= order.filled
@@ -159,7 +165,7 @@ class Tracker:
             self.blotter.note(order, request.reason, Topic.WARNING)
 
     def match_lost(self) -> None:
-        if lost := [order for order in self.blotter.open_orders() if is_lost(order)]:
+        if self._by_terms and (lost := [order for order in self.blotter.open_orders() if is_lost(order)]):
             for ours, found in sure_matches(lost, list(self.blotter)):
                 self.join(ours, found)
 

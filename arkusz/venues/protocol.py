@@ -14,7 +14,7 @@ Emit = Callable[[Sequence[Event]], None]
 
 Channel = Literal["request", "reply", "push"]
 Tap = Callable[[Channel, Sequence[bytes]], None]
-"""Sees every frame, with passwords already hidden."""
+"""Sees every frame, with passwords already hidden. One on the push channel shows that the quotes are alive."""
 
 
 class Offer(Struct, frozen=True, kw_only=True):
@@ -34,6 +34,8 @@ class Offer(Struct, frozen=True, kw_only=True):
     operations_per_day: int | None
     accounts: tuple[str, ...] = ()
     """The accounts of a venue that sends no statement."""
+    references: bool = False
+    """Reports echo the desk's reference, so an order that has only the same terms is somebody else's."""
 
 
 class Target(Struct, frozen=True):
@@ -85,9 +87,10 @@ class Venue(Protocol):
     def offer(self) -> Offer: ...
 
     async def run(self, emit: Emit, tap: Tap) -> None:
-        """Connect, and reconnect, until cancelled; then log out.
+        """Connect, and reconnect, until cancelled; then log out. Raises VenueError if it must not try again.
 
-        Each login emits LoggedIn, then LinkChanged, then the day's orders between ReplayStarted and ReplayEnded.
+        LoggedIn comes before any quote or order, and again whenever the quotes start afresh. Each time that the link
+        goes online, the day's orders follow between ReplayStarted and ReplayEnded.
         """
 
     def now(self) -> datetime:
