@@ -55,7 +55,7 @@ class RecordedVenue:
             await self._reach(line.seconds)
             self._time = line.time
             tap(line.channel, [line.frame])
-            emit(self._dialect.events(line.channel, line.frame))
+            emit(self._dialect.events(line.channel, line.frame, line.time))
         emit([LinkChanged(Link.OFFLINE, _("The recording has ended"))])
         await asyncio.Future()
 

@@ -36,7 +36,8 @@ class Dialect(Protocol):
     def watched(self, channel: Channel, frame: bytes) -> list[str]:
         """The ISINs that the frame subscribes to."""
 
-    def events(self, channel: Channel, frame: bytes) -> Sequence[Event]: ...
+    def events(self, channel: Channel, frame: bytes, now: datetime) -> Sequence[Event]:
+        """`now` is when the frame came, for a protocol whose times have no date."""
 
     def frame_text(self, frame: bytes) -> str: ...
 

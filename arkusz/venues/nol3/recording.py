@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 
 from arkusz.errors import VenueError
 from arkusz.model.events import Event, Link, LinkChanged, ReplayEnded, ReplayStarted, Subscribed, VenueNotice
@@ -50,7 +51,7 @@ class Nol3Recording:
         subscribes = channel == "request" and b"<MktDataReq" in frame
         return [isin.decode("ascii", "replace") for isin in _ISIN.findall(frame)] if subscribes else []
 
-    def events(self, channel: Channel, frame: bytes) -> Sequence[Event]:
+    def events(self, channel: Channel, frame: bytes, now: datetime) -> Sequence[Event]:
         if channel == "push":
             events = self._decoder.decode([frame])
             self._heartbeats += b"<Heartbeat" in frame
