@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _PORT = click.IntRange(1, 65535)
+_ADDRESS = ("host", "port", "sync_port", "async_port")
 
 
 @dataclass
@@ -24,6 +25,7 @@ class Options:
     host: str | None = None
     sync_port: int | None = None
     async_port: int | None = None
+    port: int | None = None
     read_only: bool | None = None
     lang: str | None = None
     profile: str | None = None
@@ -45,14 +47,14 @@ class Options:
         use_language(self.lang)
         profile = load_profile(self.profile)
         use_language(self.lang or profile.language)
-        address = {name: value for name in ("host", "sync_port", "async_port") if (value := getattr(self, name))}
-        nol3, read_only = replace(profile.nol3, **address), bool(self.read_only or profile.read_only)
-        profile = replace(profile, venue=self.venue or profile.venue, nol3=nol3, read_only=read_only)
+        address = {name: value for name in _ADDRESS if (value := getattr(self, name))}
+        read_only = bool(self.read_only or profile.read_only)
+        profile = replace(profile, venue=self.venue or profile.venue, read_only=read_only)
         if address and profile.venue == "paper":
             raise InputError(_("--host and the ports are for a broker: add --venue"))
         if profile.venue != "paper" and (self.seed is not None or self.day or self.speed):
             raise InputError(_("--seed, --day and --speed are for the paper exchange"))
-        return profile
+        return profile.at(address, lambda name: "--" + name.replace("_", "-"))
 
     def paper(self) -> "PaperOptions":
         from arkusz.session.venues import PaperOptions
@@ -87,10 +89,11 @@ _PROFILE_FLAGS: list[tuple[str, dict[str, Any]]] = [
 ]
 profile_options = _flags(*_PROFILE_FLAGS)
 connection_options = _flags(
-    ("--venue", {"type": click.Choice(["paper", "nol3"]), "help": "Where to trade.  [default: paper]"}),
+    ("--venue", {"type": click.Choice(["paper", "nol3", "fis"]), "help": "Where to trade.  [default: paper]"}),
     ("--host", {"help": "The broker's host.  [default: 127.0.0.1]"}),
     ("--sync-port", {"type": _PORT, "metavar": "PORT", "help": "NOL3's request port.  [default: registry, or 24444]"}),
     ("--async-port", {"type": _PORT, "metavar": "PORT", "help": "NOL3's feed port.  [default: registry, or 24445]"}),
+    ("--port", {"type": _PORT, "metavar": "PORT", "help": "The FIS router's port.  [default: 24446]"}),
     ("--read-only", {"is_flag": True, "help": "Send no order message."}),
     ("--record", {"type": click.Path(path_type=Path), "metavar": "FILE", "help": "Save the traffic for `replay`."}),
     *_PROFILE_FLAGS,

@@ -10,6 +10,9 @@ from arkusz.desk.policy import Mode
 from arkusz.files.home import home
 from arkusz.language import N_, _
 from arkusz.settings.profile import Profile
+from arkusz.venues.fis.client import FisVenue, check_user
+from arkusz.venues.fis.password import find_password
+from arkusz.venues.fis.recording import FisRecording
 from arkusz.venues.nol3.client import OFFER, Nol3Venue, Timing
 from arkusz.venues.nol3.ports import Address
 from arkusz.venues.nol3.recording import Nol3Recording
@@ -49,7 +52,14 @@ async def _nol3(profile: Profile, memory: Memory, options: PaperOptions) -> Asyn
     yield Nol3Venue(Address(profile.nol3.host, profile.nol3.sync_port, profile.nol3.async_port), memory)
 
 
+@asynccontextmanager
+async def _fis(profile: Profile, memory: Memory, options: PaperOptions) -> AsyncIterator[Venue]:
+    check_user(profile.fis)
+    yield FisVenue(profile.fis, find_password(profile.fis.logon_user, profile.fis.host))
+
+
 VENUES = {
     "paper": VenueKind(Mode.PAPER, Nol3Recording, _paper),
     "nol3": VenueKind(Mode.LIVE, Nol3Recording, _nol3),
+    "fis": VenueKind(Mode.LIVE, FisRecording, _fis),
 }

@@ -1,16 +1,21 @@
 """One complete set of settings. Every one has a default, so no file is needed."""
 
+from collections.abc import Callable, Mapping
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
+from msgspec.structs import replace
 
 from arkusz.desk.policy import DefaultAccounts, Limits
+from arkusz.errors import InputError
 from arkusz.gpw.fees import Fees
+from arkusz.language import _
 from arkusz.model.instruments import Instrument
 from arkusz.settings.omgeo import OmgeoSettings
 from arkusz.settings.webhook import WebhookSettings
+from arkusz.venues.fis.settings import FisSettings
 
-VenueName = Literal["paper", "nol3"]
+VenueName = Literal["paper", "nol3", "fis"]
 Port = Annotated[int, Meta(ge=1, le=65535)]
 Presets = Annotated[tuple[Annotated[int, Meta(ge=1)], ...], Meta(min_length=1)]
 
@@ -45,6 +50,7 @@ class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     language: Literal["en", "pl"] | None = None
     theme: Literal["dark", "light", "colour-blind"] = "dark"
     nol3: Nol3Settings = field(default_factory=Nol3Settings)
+    fis: FisSettings = field(default_factory=FisSettings)
     accounts: DefaultAccounts = field(default_factory=DefaultAccounts)
     fees: Fees = field(default_factory=Fees)
     limits: Limits = field(default_factory=Limits)
@@ -54,3 +60,15 @@ class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     history: HistorySettings = field(default_factory=HistorySettings)
     webhook: WebhookSettings = field(default_factory=WebhookSettings)
     omgeo: OmgeoSettings = field(default_factory=OmgeoSettings)
+
+    def at(self, address: Mapping[str, object], spell: Callable[[str], str] = str) -> "Profile":
+        """With the broker's host and ports replaced. `spell` gives a setting's name as the user would have typed it."""
+        if not address:
+            return self
+        table = getattr(self, self.venue)
+        for name in address:
+            if name not in table.__struct_fields__:
+                ports = ", ".join(spell(each) for each in table.__struct_fields__ if each.endswith("port"))
+                message = _("{name} is not for the venue {venue}, which takes {ports}")
+                raise InputError(message.format(name=spell(name), venue=self.venue, ports=ports), name)
+        return replace(self, **{self.venue: replace(table, **address)})

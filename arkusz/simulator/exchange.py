@@ -113,9 +113,9 @@ class Exchange:
         self._broker.ledger(account).operations += 1
         self._unsaved = True
 
-    def place(self, terms: Terms) -> UserOrder:
+    def place(self, terms: Terms, tags: dict[str, str] | None = None) -> UserOrder:
         with self._operation():
-            return self._broker.place(self.market(terms.instrument.isin), terms)
+            return self._broker.place(self.market(terms.instrument.isin), terms, tags or {})
 
     def modify(self, order_id: str, terms: Terms) -> UserOrder:
         with self._operation():

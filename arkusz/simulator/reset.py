@@ -11,13 +11,14 @@ from arkusz.model.clock import warsaw_now
 from arkusz.simulator.broker.account_file import AccountFile
 
 TERMINAL_ACCOUNT = Path("paper", "account.json")
-STANDALONE_ACCOUNT = Path("sim", "account.json")
-_JOURNALS = (Path("paper", "journal.db"), Path("nol3-simulator", "journal.db"))
+STANDALONE_ACCOUNTS = {"nol3": Path("sim", "account.json"), "fis": Path("sim-fis", "account.json")}
+_ACCOUNTS = (TERMINAL_ACCOUNT, *STANDALONE_ACCOUNTS.values())
+_JOURNALS = tuple(Path(folder, "journal.db") for folder in ("paper", "nol3-simulator", "fis-simulator"))
 
 
 def reset(home: Path) -> Path | None:
-    """Move both accounts, and the terminal's journals of them, to the folder returned. None if there were none."""
-    accounts = [home / name for name in (TERMINAL_ACCOUNT, STANDALONE_ACCOUNT) if (home / name).parent.is_dir()]
+    """Move the accounts, and the terminal's journals of them, to the folder returned. None if there were none."""
+    accounts = [home / name for name in _ACCOUNTS if (home / name).parent.is_dir()]
     with ExitStack() as locks:
         for account in accounts:
             locks.enter_context(closing(AccountFile(account)))

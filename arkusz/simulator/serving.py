@@ -1,15 +1,27 @@
 """Running the paper exchange as a program."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import AbstractAsyncContextManager
 from datetime import datetime
 from pathlib import Path
+from typing import Protocol
 
 from arkusz.gpw.schedule import CASH_MARKET
 from arkusz.model.clock import WARSAW, Clock, running_clock, warsaw_now
 from arkusz.model.market import Phase
 from arkusz.simulator.exchange import Exchange
-from arkusz.simulator.nol3.server import Nol3Server
+
+
+class Server(Protocol):
+    """A protocol in front of the exchange. `listen` takes the host and the ports, and yields the ports."""
+
+    exchange: Exchange
+
+    @property
+    def listen(self) -> Callable[..., AbstractAsyncContextManager[tuple[int, ...]]]: ...
+
+    async def stopped(self) -> None: ...
 
 
 def open_exchange(state_file: Path | None, seed: int, day_speed: float | None) -> Exchange:
@@ -23,7 +35,7 @@ def open_exchange(state_file: Path | None, seed: int, day_speed: float | None) -
     )
 
 
-async def serve(server: Nol3Server, host: str, ports: tuple[int, int], announce: Callable[[int, int], None]) -> None:
+async def serve(server: Server, host: str, ports: Sequence[int], announce: Callable[..., None]) -> None:
     """Until cancelled, or until the server fails."""
     try:
         async with server.listen(host, *ports) as listening:

@@ -10,6 +10,8 @@ from arkusz.errors import ArkuszError
 
 log = logging.getLogger(__name__)
 
+MAX_UNREAD = 8 * 1024 * 1024  # a client this far behind has stopped reading
+
 Work = Coroutine[None, None, None]
 Handler = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Work]
 

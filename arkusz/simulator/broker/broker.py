@@ -53,7 +53,7 @@ class Broker:
     def statements(self, price_of: PriceOf) -> list[Account]:
         return [statement(ledger, self._open_on(ledger), price_of) for ledger in self._records.ledgers.values()]
 
-    def place(self, market: Market, terms: Terms) -> UserOrder:
+    def place(self, market: Market, terms: Terms, tags: dict[str, str]) -> UserOrder:
         ledger, now = self.ledger(terms.account), market.matcher.now
         terms = replace(terms, account=ledger.number, instrument=market.listing.instrument)
         check_new(market, terms)
@@ -63,6 +63,7 @@ class Broker:
             changed=now,
             lapses=self._lapse(terms, now),
             cover_price=_cover_price(market, terms),
+            tags=tags,
         )
         check_cover(ledger, self._open_on(ledger), order)
         self._records.next_order += 1
@@ -79,6 +80,7 @@ class Broker:
         wanted = replace(order, terms=terms, changed=now, lapses=lapses, cover_price=_cover_price(market, terms))
         check_cover(ledger, self._open_on(ledger), wanted)
         order.changed, order.lapses, order.cover_price = now, lapses, wanted.cover_price
+        order.revision = wanted.revision = order.revision + 1
         self.reports.append(wanted)
         market.amend(order, terms)
 

@@ -1,9 +1,12 @@
-"""All that the paper broker remembers. These are the shapes of the account file: change them with its version."""
+"""All that the paper broker remembers. These are the shapes of the account file.
+
+Any change but a new field with a default takes a new version of it.
+"""
 
 from datetime import date
 from decimal import Decimal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from arkusz.model.accounts import AccountKind
 from arkusz.model.events import Fill
@@ -13,7 +16,10 @@ from arkusz.simulator.matching.order import Order
 
 
 class UserOrder(Order, eq=False, kw_only=True):
-    """`cover_price` is the price at which funds are held for it. `value` and `fee` are of all its fills so far."""
+    """`cover_price` is the price at which funds are held for it. `value` and `fee` are of all its fills so far.
+
+    `revision` counts its modifications. `tags` are what a protocol's server must remember of it.
+    """
 
     order_id: str
     changed: float
@@ -21,6 +27,8 @@ class UserOrder(Order, eq=False, kw_only=True):
     cover_price: Decimal
     value: Decimal = Decimal(0)
     fee: Decimal = Decimal(0)
+    revision: int = 0
+    tags: dict[str, str] = field(default_factory=dict)
 
 
 class Holding(Struct):

@@ -1,27 +1,24 @@
 """NOL3's two sockets: one connection per request, and one link on which everything else is pushed."""
 
 import asyncio
-import time
 from collections import deque
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
+from arkusz.simulator.driving import TICK_SECONDS, drive
 from arkusz.simulator.exchange import Exchange, Report
 from arkusz.simulator.faults import Fault, Faults
 from arkusz.simulator.nol3.market_data import MarketData
 from arkusz.simulator.nol3.orders import OrderRequests
 from arkusz.simulator.nol3.pushes import Pushes
 from arkusz.simulator.nol3.session import OPERATIONS, Session, read_request, unreadable
-from arkusz.simulator.sockets import Sockets, until_closed
+from arkusz.simulator.sockets import MAX_UNREAD, Sockets, until_closed
 from arkusz.venues.nol3 import codes
 from arkusz.venues.nol3.fixml import FixmlError
 from arkusz.venues.nol3.framing import Framer, FramingError, frame
 
 MAX_REQUEST_SIZE = 64 * 1024
-MAX_UNREAD = 8 * 1024 * 1024  # a client this far behind has stopped reading
 
-_TICK_SECONDS = 0.05
-_SAVE_SECONDS = 15.0
 _PATIENCE_SECONDS = 30.0  # for a request to arrive, and for its reply to be read
 _KEPT_REQUESTS = 10_000
 
@@ -65,7 +62,7 @@ class Nol3Server:
                 await sockets.listen(self._serve_request, host, sync_port),
                 await sockets.listen(self._serve_link, host, async_port),
             )
-            sockets.run(self._drive())
+            sockets.run(drive(self.exchange, self._tick, min(TICK_SECONDS, self._heartbeat_seconds)))
             yield ports
         finally:
             self.exchange.listeners.remove(self._hear)
@@ -85,18 +82,9 @@ class Nol3Server:
         self._flush()
         self._send(frame(body))
 
-    async def _drive(self) -> None:
-        next_save = time.monotonic() + _SAVE_SECONDS
-        pause = min(_TICK_SECONDS, self._heartbeat_seconds)
-        while True:
-            wanted = time.monotonic() + pause
-            await asyncio.sleep(pause)
-            self.exchange.advance()
-            self._lag = max(time.monotonic() - wanted, 0)
-            self._flush()
-            if wanted >= next_save:
-                next_save = wanted + _SAVE_SECONDS
-                self.exchange.save()
+    def _tick(self, lag: float) -> None:
+        self._lag = lag
+        self._flush()
 
     def _hear(self, reports: Sequence[Report]) -> None:
         if self._pushes:

@@ -14,7 +14,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from arkusz.model.orders import Operation, Status
 from arkusz.model.records import Outcome
 from arkusz.simulator.faults import Fault
-from tests.support.rig import CASH, Rig
+from tests.support.rig import Rig
 from tests.support.warp import warped_runner
 
 # Few distinct terms, so that orders and fills that look alike are common.
@@ -60,7 +60,7 @@ class Trading(RuleBasedStateMachine):
 
     @rule(quantity=quantities, price=prices, fault=faults, pause=pauses)
     def new(self, quantity, price, fault, pause):
-        if self.rig.state.portfolio.get(CASH):
+        if self.rig.state.portfolio.get(self.rig.broker.account):
             self.send(f"buy {quantity} KGHM {price}", fault, pause)
 
     @rule(pick=picks, quantity=quantities, price=prices, fault=faults, pause=pauses)

@@ -8,7 +8,8 @@ from random import Random
 import pytest
 
 from arkusz.errors import ArkuszError, StoreError
-from arkusz.simulator.nol3.server import MAX_UNREAD, Nol3Server
+from arkusz.simulator.nol3.server import Nol3Server
+from arkusz.simulator.sockets import MAX_UNREAD
 from tests.arkusz.simulator.nol3.wire import (
     KGHM,
     LOG_IN,

@@ -1,0 +1,1 @@
+"""The paper exchange behind a FIS router, SLE and SLC."""

@@ -1,0 +1,93 @@
+"""An order's terms as fields, both ways."""
+
+from datetime import time
+
+from arkusz.language import _
+from arkusz.model.instruments import Instrument
+from arkusz.model.orders import OrderType, Side, Terms, Validity
+from arkusz.venues.fis import values, warsaw
+from arkusz.venues.fis.coding import CodingError, Fields, bad_value
+from arkusz.venues.fis.warsaw import Field
+
+_SIDES = {code: side for side, code in warsaw.SIDES.items()}
+_TYPES = {(code, each.has_stop): each for each, code in warsaw.MODALITIES.items() if each is not OrderType.PCRO}
+_VALIDITIES = {code: each for each, code in reversed(warsaw.VALIDITIES.items())}
+
+
+def check_offered(terms: Terms) -> None:
+    """A term that has no field must not be left out silently."""
+    lacking = (
+        terms.type not in warsaw.MODALITIES and terms.type.label,
+        terms.validity not in warsaw.VALIDITIES and terms.validity.label,
+        terms.trigger_price and "DDM+",
+        terms.deferred and "OTP",
+        terms.type.has_stop and terms.display_quantity and _("a stop with a displayed quantity"),
+    )
+    for what in filter(None, lacking):
+        raise CodingError(_("{venue} does not offer {what}").format(venue="FIS", what=what))
+
+
+def write_terms(terms: Terms) -> Fields:
+    """All but the account and the instrument."""
+    return {
+        Field.SIDE: warsaw.SIDES[terms.side],
+        Field.QUANTITY: values.written(terms.quantity),
+        Field.MODALITY: warsaw.MODALITIES.get(terms.type, ""),
+        Field.PRICE: values.written(terms.price),
+        Field.VALIDITY: warsaw.VALIDITIES.get(terms.validity, ""),
+        Field.EXPIRY_DATE: terms.expire_date.strftime(values.DAY) if terms.expire_date else "",
+        Field.EXPIRY_TIME: terms.expire_time.strftime(values.TIME_OF_DAY) if terms.expire_time else "",
+        Field.MIN_QUANTITY: values.written(terms.min_quantity),
+        Field.DISPLAY_QUANTITY: values.written(terms.display_quantity),
+        Field.TRIGGER_PRICE: values.written(terms.stop_price),
+        Field.KIND: warsaw.STOP if terms.type.has_stop else warsaw.ICEBERG if terms.display_quantity else "",
+    }
+
+
+def read_side(fields: Fields) -> Side:
+    if (code := fields.get(Field.SIDE, "")) not in _SIDES:
+        raise bad_value(code) if code else missing(Field.SIDE)
+    return _SIDES[code]
+
+
+def read_terms(fields: Fields, instrument: Instrument) -> Terms | None:
+    """None without a side and a quantity. A code that is not known, or not there, makes the type OTHER."""
+    quantity = values.count(fields.get(Field.QUANTITY))
+    if not quantity or Field.SIDE not in fields:
+        return None
+    modality, lasts, kind = (fields.get(name, "") for name in (Field.MODALITY, Field.VALIDITY, Field.KIND))
+    stop_price = values.number(fields.get(Field.TRIGGER_PRICE)) or None
+    order_type: OrderType = _TYPES.get((modality, kind == warsaw.STOP or bool(stop_price)), OrderType.OTHER)
+    validity = _VALIDITIES.get(lasts, Validity.OTHER)
+    foreign = {
+        Field.MODALITY: modality if order_type is OrderType.OTHER else "",
+        Field.VALIDITY: lasts if validity is Validity.OTHER else "",
+        Field.KIND: "" if kind in (warsaw.STOP, warsaw.ICEBERG) else kind,
+    }
+    if foreign[Field.KIND] or not lasts:
+        order_type = OrderType.OTHER
+    elif order_type is OrderType.PCR and validity is Validity.CLOSING_AUCTION:
+        order_type = OrderType.PCRO
+    dated = validity is Validity.UNTIL_DATE
+    expire_time = values.time_of_day(fields.get(Field.EXPIRY_TIME)) if dated else None
+    timed = expire_time not in (None, time(0))
+    priced = order_type.has_price or order_type is OrderType.OTHER
+    return Terms(
+        account=fields.get(Field.ACCOUNT, ""),
+        instrument=instrument,
+        side=read_side(fields),
+        quantity=quantity,
+        type=order_type,
+        price=(values.number(fields.get(Field.PRICE)) or None) if priced else None,
+        stop_price=stop_price,
+        validity=Validity.UNTIL_TIME if timed else validity,
+        expire_date=values.day(fields.get(Field.EXPIRY_DATE)) if dated and not timed else None,
+        expire_time=expire_time if timed else None,
+        min_quantity=values.count(fields.get(Field.MIN_QUANTITY)) or None,
+        display_quantity=values.count(fields.get(Field.DISPLAY_QUANTITY)) or None,
+        foreign=" ".join(f"{number:d}={code}" for number, code in foreign.items() if code),
+    )
+
+
+def missing(field: Field) -> CodingError:
+    return CodingError(_("Field {number} is missing").format(number=field.value))
