@@ -30,6 +30,7 @@ async def connect(
     *,
     profile: str | None = None,
     host: str | None = None,
+    port: int | None = None,
     sync_port: int | None = None,
     async_port: int | None = None,
     watch: Iterable[str] = (),
@@ -44,12 +45,11 @@ async def connect(
     the rest, its limits included.
     """
     settings = load_profile(None if profile is None else arguments.text("profile", profile))
-    if venue is None:
-        venue = settings.venue if profile else "paper"
+    venue = settings.venue if venue is None else venue
     if arguments.text("venue", venue) not in VENUES:
         message = _("{name} is one of {allowed}, not {given}")
         raise InputError(message.format(name="venue", allowed=", ".join(VENUES), given=quoted(venue)), "venue")
-    address = _address(host, sync_port, async_port)
+    address = _address(host, port=port, sync_port=sync_port, async_port=async_port)
     on_paper = VENUES[venue].mode is Mode.PAPER
     if address and on_paper:
         raise InputError(_("host and the ports are for a broker: name its venue"), "venue")
@@ -60,12 +60,7 @@ async def connect(
     if not isinstance(record, str | os.PathLike | None):
         raise arguments.wrong_type("record", record, "str | Path")
     async with open_session(
-        replace(
-            settings,
-            venue=venue,
-            nol3=replace(settings.nol3, **address),
-            read_only=bool(read_only or settings.read_only),
-        ),
+        replace(settings, venue=venue, read_only=bool(read_only or settings.read_only)).at(address),
         watch=arguments.texts("watch", watch),
         record=None if record is None else Path(record),
         paper=PaperOptions(None if seed is None else arguments.whole("seed", seed, 0, 2**63)),
@@ -95,8 +90,7 @@ async def open_session(
             await running.stop()
 
 
-def _address(host: object, sync_port: object, async_port: object) -> dict[str, object]:
-    ports = {"sync_port": sync_port, "async_port": async_port}
+def _address(host: object, **ports: object) -> dict[str, object]:
     address: dict[str, object] = {
         name: arguments.whole(name, port, most=_HIGHEST_PORT) for name, port in ports.items() if port is not None
     }

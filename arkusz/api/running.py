@@ -72,8 +72,13 @@ class RunningDesk:
 
     async def connected(self) -> None:
         """Until orders can go, or until it is clear that there will be only quotes."""
-        desk = self.desk
-        await self._reach(lambda: desk.ready or (desk.state.link.link is Link.QUOTES_ONLY and desk.listing_tried))
+        desk, link = self.desk, self.state.link
+
+        def usable() -> bool:
+            filter_set = bool(link.subscribed or link.quotes_refusal)  # the list has it set anew, with the holdings
+            return filter_set and (desk.ready or (link.link is Link.QUOTES_ONLY and desk.listing_tried))
+
+        await self._reach(usable)
 
     async def reconciled(self) -> DeskState:
         """The state, once the broker has repeated the day."""

@@ -6,7 +6,7 @@ import logging
 from arkusz.api.running import RunningDesk
 from arkusz.desk.review import Intent, Result
 from arkusz.desk.state import DeskState
-from arkusz.errors import VenueError
+from arkusz.errors import ArkuszError, VenueError
 from arkusz.language import _
 from arkusz.model.notices import Notice, Topic
 from arkusz.model.orders import Operation, Status
@@ -20,6 +20,14 @@ RECONCILING_SECONDS = 5.0
 
 
 async def send(running: RunningDesk, intent: Intent) -> Result:
+    running.check()
+    try:
+        return await _send_and_follow(running, intent)
+    except ArkuszError as error:  # the desk has stopped. An error would read as "not sent", and invite a second try
+        return Result(Outcome.UNKNOWN, str(error), intent.order)
+
+
+async def _send_and_follow(running: RunningDesk, intent: Intent) -> Result:
     state = running.state
     earlier = list(intent.order.requests) if intent.order else []
     last_notice = state.notices[-1] if state.notices else None

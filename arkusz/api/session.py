@@ -224,7 +224,6 @@ class Session:
         return state.offer.statement and await self._running.until(lambda: state.portfolio.accounts, STATEMENT_SECONDS)
 
     def _review(self, intent: Intent) -> Review:
-        desk = self._running.desk
-        review = snapshots.review(desk.state, desk.review(intent))
+        review = snapshots.review(self._running.desk.review(intent))
         self._intents[review] = intent
         return review

@@ -147,9 +147,8 @@ def order(state: DeskState, source: Order) -> values.Order:
     )
 
 
-def review(state: DeskState, source: Review) -> values.Review:
+def review(source: Review) -> values.Review:
     intent = source.intent
-    decimals = state.board.decimals(intent.terms.instrument)
     words = describe(intent.terms)
     if intent.order:
         changes = ", ".join(differences(intent.before or intent.terms, intent.terms))

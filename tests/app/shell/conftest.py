@@ -1,0 +1,39 @@
+import asyncio
+import io
+import json
+import sys
+from dataclasses import dataclass
+
+import pytest
+
+from app.cli import main
+from tests.support.scripting import broker, hurried, impatience, script  # noqa: F401
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    """The real command against the given ports, in a thread beside the test's broker, with no terminal."""
+    monkeypatch.setattr(sys, "stdin", io.StringIO("y\n"))
+
+    def exit_status():
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code
+
+    async def run(ports, *arguments, venue=("--venue", "nol3")):
+        address = ("--sync-port", str(ports[0]), "--async-port", str(ports[1])) if ports else ()
+        monkeypatch.setattr(sys, "argv", ["arkusz", *arguments, *venue, *address])
+        return Ran(await asyncio.to_thread(exit_status), *capsys.readouterr())
+
+    return run

@@ -1,0 +1,117 @@
+import json
+import os
+import signal
+import sys
+
+import pytest
+
+from arkusz import Operation
+from arkusz.simulator.faults import Fault
+from tests.support.scripting import eventually, start_command, write_settings
+
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pty or a signal")
+
+
+async def test_a_relative_price_gets_its_quote_and_the_order_is_confirmed(run, broker):
+    ran = await run(broker.ports, "do", "buy 10 KGHM ask+2", "--yes")
+    [order] = broker.exchange.user_orders()
+    assert (ran.status, ran.err) == (0, "")
+    assert ran.out.splitlines() == [
+        "PAPER  BUY 10 KGHM, limit 280.20, for the day",
+        "Value 2 802.00 PLN   Fee ≈ 10.65 PLN   Account 00-55-000001",
+        f"Order {order.order_id} confirmed: filled, 10 of 10 filled",
+    ]
+
+
+async def test_an_order_from_elsewhere_is_amended_with_json_alone_on_the_output(run, broker):
+    order = broker.place_elsewhere(10)
+    ran = await run(broker.ports, "do", "amend", order.order_id[-3:], "price=bid-1", "--yes", "--json")
+    [result] = ran.json
+    assert (ran.status, result["outcome"], result["order"]["price"]) == (0, "confirmed", "279.85")
+    assert "Limit 279.00 → 279.85" in ran.err
+
+
+async def test_a_y_in_a_pipe_sends_nothing(run, broker):
+    ran = await run(broker.ports, "do", "buy 10 KGHM 200", "--json")
+    assert (ran.status, ran.json[0]["outcome"], broker.received()) == (3, "not_sent", 0)
+    assert "! Far from the market" in ran.err
+    assert "add --yes" in ran.err
+
+
+@posix_only
+@pytest.mark.parametrize(("typed", "status", "sent"), [(b"Y\n", 0, 1), (b"\n", 3, 0), (b"yy\n", 3, 0), (b"\x04", 3, 0)])
+async def test_on_a_terminal_only_y_sends(run, broker, monkeypatch, typed, status, sent):
+    keyboard, terminal = os.openpty()
+    with os.fdopen(keyboard, "wb", buffering=0) as keys, os.fdopen(terminal, encoding="utf-8") as stdin:
+        monkeypatch.setattr(sys, "stdin", stdin)
+        keys.write(typed)
+        ran = await run(broker.ports, "do", "buy 10 KGHM 279")
+    assert (ran.status, broker.received()) == (status, sent)
+    assert ran.err.index("BUY 10 KGHM") < ran.err.index("Send? [y/N]")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words", "sent"),
+    [
+        (["sell 51 KGHM 281"], 3, "Order refused (Not enough securities", 1),
+        (["buy 101 KGHM 279"], 3, "denied locally (The quantity is over your limit", 0),
+        (["buy 1 KGHM 279", "--read-only"], 3, "read-only", 0),
+        (["buy 1 KGHM"], 1, "Add a price", 0),
+        ([], 2, "Missing argument", 0),
+    ],
+)
+async def test_each_failure_has_its_status_and_one_line(run, broker, home, arguments, status, words, sent):
+    write_settings(home, "[limits]\nmax_quantity = 100\n")
+    ran = await run(broker.ports, "do", *arguments, "--yes")
+    assert (ran.status, ran.err.count("\n"), broker.received()) == (status, 1, sent)
+    assert words in ran.err
+
+
+async def test_an_unknown_order_exits_4_and_is_mentioned_by_later_runs(run, broker, hurried):
+    broker.server.faults.script.append(Fault.CUT_BEFORE)
+    ran = await run(broker.ports, "do", "buy 10 KGHM 279", "--yes")
+    assert (ran.status, broker.received(Operation.NEW)) == (4, 1)
+    assert "check with the broker before you repeat it" in ran.err
+    for command in (["do", "buy 1 PZU 70"], ["orders"]):
+        assert "1 earlier order is unknown" in (await run(broker.ports, *command)).err
+
+
+async def test_cancel_all_shows_progress_and_exits_with_the_worst(run, broker, hurried):
+    orders = [broker.place_elsewhere(quantity) for quantity in (1, 2, 3)]
+    broker.server.faults.script.extend([Fault.NONE, Fault.CUT_BEFORE])
+    ran = await run(broker.ports, "do", "cancel all", "--yes", "--json")
+    assert [each["review"]["number"] for each in ran.json] == [each.order_id for each in orders]
+    assert (ran.status, [each["outcome"] for each in ran.json]) == (4, ["confirmed", "unknown", "confirmed"])
+    assert all(f"[{done}/3] Cancel" in ran.err for done in (1, 2, 3))
+
+
+async def test_a_crash_after_sending_is_unknown_and_not_a_plain_error(run, broker, monkeypatch):
+    def crash(*_arguments):
+        raise ZeroDivisionError
+
+    monkeypatch.setattr("arkusz.desk.dispatch.take_answer", crash)
+    ran = await run(broker.ports, "do", "buy 10 KGHM 279", "--yes")
+    assert (ran.status, broker.received()) == (4, 1)
+    assert "ZeroDivisionError" in ran.err
+
+
+async def test_a_closed_output_does_not_change_the_status(run, broker, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w", encoding="utf-8") as out, os.fdopen(os.dup(writing), "w", encoding="utf-8") as err:
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "stdout", out)
+            patch.setattr(sys, "stderr", err)
+            ran = await run(broker.ports, "do", "buy 10 KGHM 279", "--yes", "--json")
+        assert (ran.status, broker.received()) == (0, 1)
+
+
+@posix_only
+async def test_ctrl_c_after_sending_is_unknown(broker):
+    broker.server.faults.script.append(Fault.DROP_BEFORE)
+    process = await start_command(broker.ports, "do", "buy 10 KGHM 279", "--yes", "--json")
+    await eventually(broker.received)
+    process.send_signal(signal.SIGINT)
+    out, err = await process.communicate()
+    assert (process.returncode, json.loads(out)[0]["outcome"], broker.received()) == (4, "unknown", 1)
+    assert b"Traceback" not in err
