@@ -37,6 +37,10 @@ class Catalog:
     def lists(self, instrument: Instrument) -> bool:
         return instrument.isin in self._by_isin
 
+    def may_list(self, instrument: Instrument) -> bool:
+        """Until the list has come, anything with an ISIN is worth asking quotes for."""
+        return self.lists(instrument) or not (self.listed or instrument.isin == instrument.symbol)
+
     def get(self, name: str) -> Instrument | None:
         return self._by_isin.get(name.strip().upper()) or self._by_name.get(fold(name.strip()))
 

@@ -15,6 +15,7 @@ from arkusz.language import _
 from arkusz.model import events
 from arkusz.model.accounts import Account
 from arkusz.model.events import Event, Link
+from arkusz.model.instruments import Instrument
 from arkusz.model.market import Level, NewsItem, Trade
 from arkusz.model.notices import Topic
 from arkusz.venues.protocol import Venue
@@ -73,6 +74,9 @@ class Intake:
     def use_catalog(self, catalog: Catalog) -> None:
         """Reports name an instrument without its kind, so those that came before the list are completed now."""
         state = self._state
+        for quote in state.board.quotes.values():
+            if quote.refusal and catalog.lists(quote.instrument) and not state.catalog.listed:
+                self._tell_refusal(quote.instrument, quote.refusal)
         state.catalog = catalog
         state.watchlist.use_catalog(catalog)
         for account in state.portfolio.accounts:
@@ -141,8 +145,12 @@ class Intake:
 
     def _instrument_refused(self, event: events.InstrumentRefused) -> None:
         self._state.board.refuse(event)
+        if self._state.catalog.listed:  # before that, the list may yet give the symbol another ISIN
+            self._tell_refusal(event.instrument, event.reason)
+
+    def _tell_refusal(self, instrument: Instrument, reason: str) -> None:
         message = _("No quotes for {symbol} ({reason})")
-        self._state.tell(Topic.WARNING, message.format(symbol=event.instrument.symbol, reason=event.reason))
+        self._state.tell(Topic.WARNING, message.format(symbol=instrument.symbol, reason=reason))
 
     def _delay(self, event: events.Delay) -> None:
         self._state.link.delay_ms = event.milliseconds

@@ -1,5 +1,7 @@
 """An order's life: the state table, and the test of whether a report is out of date."""
 
+from msgspec.structs import astuple
+
 from arkusz.model.events import OrderReport
 from arkusz.model.orders import OrderType, Status, Terms
 from arkusz.model.records import Order
@@ -52,4 +54,4 @@ def is_sketchy(terms: Terms) -> bool:
 
 def same_terms(one: Terms, other: Terms) -> bool:
     """The same apart from the account and the instrument, which reports spell in several ways."""
-    return all(getattr(one, name) == getattr(other, name) for name in Terms.__struct_fields__[2:])
+    return astuple(one)[2:] == astuple(other)[2:]

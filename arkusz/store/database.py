@@ -44,10 +44,22 @@ class Database:
 
     def records(self, record_type: Any, query: str, *parameters: object) -> Iterator[Any]:  # noqa: ANN401
         """The first column of each row, decoded from JSON."""
+        return (row[0] for row in self.keyed_records(record_type, query, *parameters))
+
+    def keyed_records(self, record_type: Any, query: str, *parameters: object) -> Iterator[tuple[Any, ...]]:  # noqa: ANN401
+        """Each row, with its first column decoded from JSON."""
         decoder = msgspec.json.Decoder(record_type)
         with self._errors():
-            for row in self._connection.execute(query, parameters):
-                yield decoder.decode(row[0])
+            for record, *others in self._connection.execute(query, parameters):
+                yield decoder.decode(record), *others
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Reads inside it see the file as it was at one moment."""
+        with self._errors():
+            self._connection.execute("BEGIN")
+            with self._connection:
+                yield
 
     @contextmanager
     def transaction(self, *, durable: bool = False) -> Iterator[sqlite3.Connection]:

@@ -104,10 +104,11 @@ class Journal:
             sql.executemany("INSERT INTO alerts VALUES (?)", [(as_json(alert),) for alert in alerts])
 
     def _orders(self, condition: str, *parameters: object) -> list[Order]:
-        records = self.database.records
-        orders: list[Order] = list(records(Order, f"SELECT record FROM orders WHERE {condition}", *parameters))
-        for order in orders:
-            if order.order_id:
-                query = "SELECT record FROM fills WHERE order_key = ? ORDER BY position"
-                order.fills = list(records(Fill, query, order.key))
-        return sorted(orders, key=lambda order: order.stamp)
+        with self.database.snapshot():  # the terminal may be writing
+            found = self.database.records(Order, f"SELECT record FROM orders WHERE {condition}", *parameters)
+            orders: dict[str, Order] = {order.key: order for order in found}
+            keys = f"SELECT key FROM orders WHERE {condition}"
+            query = f"SELECT record, order_key FROM fills WHERE order_key IN ({keys}) ORDER BY position"
+            for fill, key in self.database.keyed_records(Fill, query, *parameters) if orders else ():
+                orders[key].fills.append(fill)
+        return sorted(orders.values(), key=lambda order: order.stamp)

@@ -1,6 +1,6 @@
 """Frames of the asynchronous socket into events. Nothing here raises: what cannot be read becomes `Unreadable`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from arkusz.language import _
 from arkusz.model.accounts import Account, AccountKind, Position
@@ -18,7 +18,7 @@ from arkusz.model.market import NewsItem
 from arkusz.model.numbers import quoted
 from arkusz.model.text import clean_text
 from arkusz.venues.nol3 import codes, replies, reports, values
-from arkusz.venues.nol3.fixml import Element, FixmlError, parse
+from arkusz.venues.nol3.fixml import Element, FixmlError, parse, parse_together
 from arkusz.venues.nol3.quotes import QuoteDecoder
 
 _ORDER_TAGS = ("ExecRpt", *reports.CHANGE_REFUSALS)
@@ -33,22 +33,14 @@ class Decoder:
         """How often NOL3 has come back online."""
         self._online = True
 
-    def decode(self, bodies: Iterable[bytes]) -> list[Event]:
+    def decode(self, bodies: Sequence[bytes]) -> list[Event]:
         events: list[Event] = []
-        for body in bodies:
-            try:
-                if not body:
-                    raise FixmlError(_("An empty frame"))
-                root = parse(body)
-            except FixmlError as error:
-                events.append(Unreadable(str(error), about_orders=any(tag.encode() in body for tag in _ORDER_TAGS)))
-                continue
-            for message in root:
-                tag = message.tag
-                if tag == "MktDataInc":
-                    self.quotes.decode(message, events)
-                else:
-                    self._add(_read(str(tag), message), events)
+        for message in parse_together(bodies) or _parse_each(bodies, events):
+            tag = message.tag
+            if tag == "MktDataInc":
+                self.quotes.decode(message, events)
+            else:
+                self._add(_read(str(tag), message), events)
         return events
 
     def _add(self, read: Iterable[Event], events: list[Event]) -> None:
@@ -57,6 +49,16 @@ class Decoder:
                 self.outages += event.link is Link.ONLINE and not self._online
                 self._online = event.link is Link.ONLINE
             events.append(event)
+
+
+def _parse_each(bodies: Sequence[bytes], events: list[Event]) -> Iterator[Element]:
+    for body in bodies:
+        try:
+            if not body:
+                raise FixmlError(_("An empty frame"))
+            yield from parse(body)
+        except FixmlError as error:
+            events.append(Unreadable(str(error), about_orders=any(tag.encode() in body for tag in _ORDER_TAGS)))
 
 
 def _read(tag: str, message: Element) -> Iterable[Event]:
@@ -80,7 +82,11 @@ def _link_state(message: Element) -> Iterable[Event]:
 
 def _session(message: Element) -> Iterable[Event]:
     phase, status = values.text(message, "SesSub"), values.text(message, "Stat")
-    named = message.find("Instrmt") if message.find("Instrmt") is not None else message.find("Instrm")
+    named = (
+        values.child(message, "Instrmt")
+        if values.child(message, "Instrmt") is not None
+        else values.child(message, "Instrm")
+    )
     isin = values.text(named, "ID", "Sym") or None
     yield SessionChanged(
         isin, codes.PHASES.get(phase, phase or None), codes.TRADING_STATUSES.get(status, status or None)

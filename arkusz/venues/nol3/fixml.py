@@ -1,7 +1,9 @@
 """The XML of a frame: parsed without entities, DTDs or network, and written as NOL3 writes it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import chain
 
 from lxml import etree
 
@@ -19,6 +21,7 @@ Element = etree._Element
 _PARSER = etree.XMLParser(
     resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True, collect_ids=False
 )
+_ROOT_BEGINS, _ROOT_ENDS = ROOT_OPEN.encode(), ROOT_CLOSE.encode()
 _DECLARATION = re.compile(r"\A\s*(?:<\?xml[^>]*>)?\s*")
 _CONTROLS = re.compile(
     "[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:0*(?:[0-8]|1[124-9]|2[0-9]|3[01])|x0*(?:[0-8bcef]|1[0-9a-f]));", re.I
@@ -35,19 +38,28 @@ class FixmlError(VenueError):
 
 def parse(body: bytes) -> Element:
     """The root, whose children are the messages. Bare ampersands and control bytes are repaired."""
-    if body.startswith(b"<FIXML ") and body.isascii():
-        try:
-            return etree.fromstring(body, _PARSER)
-        except etree.XMLSyntaxError:
-            pass  # reported below, if the repair does not help
     text = _DECLARATION.sub("", body.decode(ENCODING, "replace"), count=1)
     if not text.startswith("<FIXML"):  # which also rules out a DTD
         raise FixmlError(_("The frame is not FIXML"))
+    with suppress(etree.XMLSyntaxError):  # reported below, if the repair does not help
+        return etree.fromstring(text, _PARSER)
     text = _CDATA_OR_BARE_AMPERSAND.sub(lambda found: found[1] or "&amp;", _CONTROLS.sub("", text))
     try:
         return etree.fromstring(text, _PARSER)
     except etree.XMLSyntaxError as error:
         raise FixmlError(_("The XML does not parse: {error}").format(error=error.msg)) from error
+
+
+def parse_together(bodies: Sequence[bytes]) -> Iterable[Element] | None:
+    """The messages of several frames in one call, which costs half as much. None if any frame needs `parse`."""
+    if not all(body.startswith(_ROOT_BEGINS) and body.endswith(_ROOT_ENDS) for body in bodies):
+        return None
+    joined = b"<all>%b</all>" % b"".join(bodies)
+    try:
+        roots = etree.fromstring(joined if joined.isascii() else joined.decode(ENCODING, "replace"), _PARSER)
+    except etree.XMLSyntaxError:
+        return None
+    return chain.from_iterable(roots) if len(roots) == len(bodies) else None
 
 
 def element(tag: str, children: Iterable[Element] = (), /, **attributes: object) -> Element:

@@ -32,7 +32,7 @@ def order_report(message: Element) -> OrderReport:
         text = _reject_reason(message)
     elif code and status is None:
         text = f"Stat={code} {text}".strip()
-    has_terms = message.find("OrdQty") is not None and (bool(code) or message.get("ExecTyp") != "F")
+    has_terms = values.child(message, "OrdQty") is not None and (bool(code) or message.get("ExecTyp") != "F")
     return OrderReport(
         order_id=_order_id(message, "OrdID2"),
         handle=_order_id(message, "OrdID"),
@@ -101,5 +101,5 @@ def _fill(message: Element) -> Fill:
         quantity=quantity,
         price=price,
         time=values.moment(message.get("TxnTm")),
-        fee=values.number(values.text(message.find("Comm"), "Comm")),
+        fee=values.number(values.text(values.child(message, "Comm"), "Comm")),
     )

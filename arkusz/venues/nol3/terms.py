@@ -47,7 +47,7 @@ def read_side(message: Element) -> Side:
 
 
 def read_quantity(message: Element) -> int | None:
-    return values.count(values.text(message.find("OrdQty"), "Qty"))
+    return values.count(values.text(values.child(message, "OrdQty"), "Qty"))
 
 
 def read_terms(message: Element) -> Terms:
@@ -67,8 +67,8 @@ def read_terms(message: Element) -> Terms:
         price = stop_price
     foreign = [f"OrdTyp={type_code}"] if type_code and order_type is OrderType.OTHER else []
     foreign += [f"TmInForce={validity_code}"] if validity is Validity.OTHER else []
-    display = values.text(message.find("DsplyInstr"), "DisplayQty") or values.text(
-        message.find("DisplyInstr"), "DisplayQty"
+    display = values.text(values.child(message, "DsplyInstr"), "DisplayQty") or values.text(
+        values.child(message, "DisplyInstr"), "DisplayQty"
     )
     return Terms(
         account=values.text(message, "Acct"),
@@ -83,7 +83,7 @@ def read_terms(message: Element) -> Terms:
         expire_time=values.time_of_day(message.get("ExpireTm")) if validity is Validity.UNTIL_TIME else None,
         min_quantity=values.count(message.get("MinQty")) or None,
         display_quantity=values.count(display) or None,
-        trigger_price=values.number(values.text(message.find("TrgrInstr"), "TrgrPx")) or None,
+        trigger_price=values.number(values.text(values.child(message, "TrgrInstr"), "TrgrPx")) or None,
         deferred=_DEFERRED.get(values.text(message, "DefPayTyp")),
         foreign=" ".join(foreign),
     )

@@ -26,6 +26,11 @@ def missing(message: Element, name: str) -> FixmlError:
     return FixmlError(_("{message} has no {name}").format(message=message.tag, name=name))
 
 
+def child(message: Element, tag: str) -> Element | None:
+    """Several times quicker than `find`, which takes a path."""
+    return next(message.iterchildren(tag), None)
+
+
 def text(message: Element | None, *names: str) -> str:
     """The first of these attributes that is there: the real NOL3 and its manual spell some differently."""
     if message is not None:
@@ -86,7 +91,7 @@ def time_of_day(value: str | None) -> time | None:
 
 def instrument(message: Element) -> Instrument:
     """The message's instrument. Where only one of ISIN and symbol is given, it stands for both."""
-    named = message.find("Instrmt")
+    named = child(message, "Instrmt")
     isin, symbol = text(named, "ID"), text(named, "Sym")
     if not (isin or symbol):
         raise missing(message, "Instrmt")
