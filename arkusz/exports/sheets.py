@@ -49,7 +49,8 @@ def orders_sheet(journal: Journal, first: date, last: date) -> Sheet:
     orders = {order.key: order for order in journal.between(first, last)}
     # An order that rests for days is not written again until something happens to it.
     orders |= {order.key: order for order in journal.current(date.max) if order.created.date() <= last}
-    return Sheet(_ORDERS, [_order_row(order) for order in sorted(orders.values(), key=lambda order: order.created)])
+    in_turn = sorted(orders.values(), key=lambda order: (order.created.replace(microsecond=0), order.stamp))
+    return Sheet(_ORDERS, [_order_row(order) for order in in_turn])
 
 
 def fills_sheet(journal: Journal, first: date, last: date) -> Sheet:

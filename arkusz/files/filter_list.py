@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import quoted
 
 MOST_BYTES = MEGABYTE
+MOST_ROWS = 2000
 
 Find = Callable[[str], Instrument | None]
 
@@ -47,7 +48,9 @@ class FilterList:
                 raise InputError(_("{file} must hold exactly one file").format(file=path))
             self._source: Source = sources[0]
             with self._source.text() as text:
-                self._rows = list(Table(self._source, text))
+                self._rows = list(islice(Table(self._source, text), MOST_ROWS + 1))
+        if len(self._rows) > MOST_ROWS:
+            raise InputError(_("{file} has more than {most} rows").format(file=path, most=MOST_ROWS))
 
     def read(self, find: Find) -> Reading:
         """The instruments in the file's order, each once."""

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from arkusz.desk.bars import DAY_MINUTES
 from arkusz.errors import InputError
 from arkusz.files.dates import is_date, puts_day_first, read_moment, read_time
-from arkusz.files.numerals import decimal_marks, groups_thousands, plain_number
+from arkusz.files.numerals import decimal_marks, groups_thousands, is_number, plain_number
 from arkusz.files.sources import Source
 from arkusz.files.table import Row, Table
 from arkusz.history.layout import Layout, check_name_is_not_weekly, from_header, from_prices, symbol_in_name
@@ -71,14 +71,18 @@ class PriceReader:
                     self._omissions.note_bad_row(self._source.mistake(line, error), skip=self._skip_bad)
 
     def _find_layout(self) -> Layout:
+        broken = 0  # with no header to mark where the title ends, a broken first row must not pass for one
         for line, cells in islice(self._rows, _MOST_TITLE_ROWS):
             if layout := self._located(line, from_header, cells):
                 return layout
             if layout := self._located(line, from_prices, cells):
+                if broken:
+                    mistake = self._source.mistake(broken, _("this is neither a header nor a whole row of prices"))
+                    self._omissions.note_bad_row(mistake, skip=self._skip_bad)
                 self._rows = chain([(line, cells)], self._rows)
                 return layout
-            if len(cells) > 3 and any(map(is_date, cells[:3])) and any(cell[:1].isdigit() for cell in cells[3:]):
-                raise self._source.mistake(line, _("this is neither a header nor a whole row of prices"))
+            if any(map(is_date, cells[:3])) and any(is_number(cell) and not is_date(cell) for cell in cells):
+                broken = broken or line
         message = _("{file} has no prices: there is no header such as Date,Open,High,Low,Close, and no row of a .prn")
         raise NoPricesError(message.format(file=self._source.name))
 

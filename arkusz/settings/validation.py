@@ -62,16 +62,20 @@ def _options(annotation: object) -> list[Any]:
 
 
 def _number(value: object, wanted: type, key: Key) -> object:
+    """A float is never a whole number: `1.000` may have meant a thousand."""
     if isinstance(value, str) and is_number(value):
         try:
-            value = Decimal(plain_number(value, None))
+            text = plain_number(value, None)
+            value = Decimal(text) if "." in text else int(text)
         except InputError:
             raise SettingError(key, _("it is ambiguous: write thousands as 50000, and a fraction as 1.125")) from None
+    if isinstance(value, str):  # msgspec would take "NaN" for a Decimal
+        raise _not_allowed(value, wanted, key)
     if not isinstance(value, Decimal):
         return value
     if not value.is_finite() or value.copy_abs() > _LARGEST:
         raise SettingError(key, _("allowed: a number up to {most}").format(most=format_quantity(_LARGEST)))
-    return wanted(value) if wanted is not int or value == int(value) else value
+    return float(value) if wanted is float else value
 
 
 def _struct(table: dict[str, Any], kind: type[Struct], key: Key) -> Struct:

@@ -1,0 +1,97 @@
+import pytest
+
+from arkusz.desk.catalog import Catalog
+from arkusz.errors import InputError
+from arkusz.files.filter_list import MOST_BYTES, FilterList
+from tests.support.saving import ENCODINGS, forms, zipped
+
+WANTED = ["KGHM", "PKOBP", "ZABKA"]
+FORMS = forms(
+    ["Ticker", "Quantity", "Price", "Bought"],
+    ["Spółka", "Ilość", "Kurs", "Data"],
+    [
+        ["KGHM", "10", "276.05", "2026-02-03"],
+        ["pko", "1200", "58.1", "2026-01-20"],
+        ["Żabka", "5", "22.5", "2026-01-02"],
+    ],
+)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        path = tmp_path / "list.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        found, left_out = FilterList(path).read(Catalog().get)
+        return [each.symbol for each in found], [each.removeprefix(f"{path}, ") for each in left_out]
+
+    return read
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_spreadsheet_in_every_form(read, form):
+    assert read(FORMS[form]) == (WANTED[::-1] if form == "reversed rows" else WANTED, [])
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_a_plain_list_in_every_encoding(read, encoding):
+    assert read(ENCODINGS[encoding]("PLKGHM000017\n\n pko \nŻabka\nKGH\n")) == (WANTED, [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "KGHM, PKO, ZAB",
+        "kghm pko zab",
+        "KGHM;PKO\nZAB",
+        "GPW:KGH,GPW:PKO,ZAB.WA",
+        "# banki\n- KGHM  # miedź\n2. PKO\n'ZAB",
+        "KGHM;10;miedź\nPKO;5,5;bank\nZAB;03.02.2026;sklepy",
+        "KGHM 10\nPKO 20\nZAB 30",
+        "Portfel WIG20\nSymbol\nKGHM\nPKO\nZAB",
+        "#,Nazwa,ISIN\n1,KGHM Polska Miedź,PLKGHM000017\n2,PKOBP,\n3,Zabka Group,LU2910446546",
+        "KGHM\nPKO\nSymbol\nZAB",
+    ],
+)
+def test_other_ways_to_write_a_list(read, text):
+    assert read(text) == (WANTED, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [("KGHM\nFOO\nPKO", 2), ("KGHM,FOO,PKO", 1), ("KGHM FOO PKO", 1), ("Symbol;Uwagi\nKGHM\n\nFOO;PZU\nPKO", 4)],
+)
+def test_an_unknown_name_is_reported_and_the_rest_kept(read, text, line):
+    assert read(text) == (["KGHM", "PKOBP"], [f"line {line}: No instrument is called 'FOO'"])
+
+
+def test_a_row_that_contradicts_itself_is_left_out(read):
+    found = read("Symbol,ISIN\nPZU,PLKGHM000017\nPKO,PLPKO0000016")
+    assert found == (["PKOBP"], ["line 2: it names different instruments: PZU, KGHM"])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ('KGHM\n"PKO\nZAB\n', "line 2: a quotation mark is never closed"),
+        (zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}), "workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "workbook"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
+        (zipped({"a.txt": "KGHM", "b.txt": "PZU"}), "exactly one file"),
+        (b"KGHM\n" * 2001, "more than 2000 rows"),
+        (b"A" * 30_000, "line 1: it has 20000 characters"),
+        (b"A" * (MOST_BYTES + 1), "the limit is 1 MB"),
+        (zipped({"a.txt": "A" * (MOST_BYTES + 1)}), "unpacked, is too large"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_cannot_be_read(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+
+
+def test_a_missing_file_and_a_folder(tmp_path):
+    with pytest.raises(InputError, match=r"Cannot read .*absent"):
+        FilterList(tmp_path / "absent")
+    with pytest.raises(InputError, match="is not a file"):
+        FilterList(tmp_path)
