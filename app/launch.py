@@ -1,12 +1,17 @@
 """Starts the terminal."""
 
 import asyncio
+import sys
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
+from importlib import import_module
 
 from app.crash import start_log
+from app.keymap import Keymap
 from app.options import Options
 from arkusz.desk.desk import Desk
+from arkusz.errors import InputError
+from arkusz.language import _
 from arkusz.session.opening import open_desk
 from arkusz.settings.profile import Profile
 
@@ -17,13 +22,15 @@ def run_terminal(options: Options) -> None:
 
 
 def show(profile: Profile, opened: Callable[[], AbstractAsyncContextManager[Desk]]) -> None:
-    from app.keymap import Keymap
-
+    if not sys.stdin.isatty():
+        raise InputError(_("The terminal needs a keyboard. For scripts, see the commands in: arkusz --help"))
     keymap = Keymap(profile.keys)  # a mistake in it is reported before anything starts
     start_log()
 
     async def run() -> None:
+        loading = asyncio.create_task(asyncio.to_thread(import_module, "app.terminal"))  # while a simulator starts
         async with opened() as desk:
+            await loading
             from app.terminal import Terminal
 
             terminal = Terminal(desk, profile, keymap)

@@ -67,7 +67,7 @@ class Painter:
         everything, self._everything, self._urgent = self._everything, False, False
         if sweep:
             self._swept = now
-            stage.arrange_tiles(self._chrome.tiles(stage.app.size))
+            stage.arrange_tiles(self._chrome.tiles(stage.size))
         waiting, changed = not sweep, {}
         for panel in stage.tiles if sweep else [each for each in (panels.book, panels.filter) if each in stage.tiles]:
             if not everything and not panel.blank and now - self._repainted.get(panel, 0.0) < panel.pace:

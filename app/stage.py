@@ -59,9 +59,11 @@ class Stage(Screen[None]):
         `Widget.refresh` would take three messages and wait for a 60 Hz timer. This calls what that ends in, which is
         private to Textual, and is why Textual is pinned to one minor version.
         """
+        visible = self._compositor.size.region.intersection(self.size.region)  # they differ during a resize
         for panel, changed in rows.items():
             x, y, width, _height = self.tiles[panel]
-            self._compositor._dirty_regions.update(Region(x, y + row, width, 1) for row in changed)
+            regions = (Region(x, y + row, width, 1).intersection(visible) for row in changed)
+            self._compositor._dirty_regions.update(region for region in regions if region.area)
         if self._rearranged:
             self._rearranged = False
             self._clear_arrangement_cache()

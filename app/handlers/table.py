@@ -67,7 +67,9 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
     **{page: partial(Workspace.show_page, page=page) for page in PAGES},
     "command": lambda workspace: workspace.open(CommandLine(workspace)),
     "palette": _palette,
-    "theme": lambda workspace: workspace.say(_("Theme: {name}").format(name=workspace.host.next_theme())),
+    "theme": lambda workspace: workspace.say(
+        _("The theme is {name}. To keep it, put it in the settings").format(name=workspace.host.next_theme())
+    ),
     "help": lambda workspace: workspace.open(Help(workspace)),
     "quit": moving.leave_program,
     "next_panel": partial(moving.next_panel, steps=1),

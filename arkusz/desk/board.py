@@ -107,8 +107,7 @@ class Board:
 
     def quote(self, instrument: Instrument) -> Quote:
         """An empty one for an instrument that is not watched."""
-        band = self._bands.get(instrument.symbol.upper()) or self._bands.get(instrument.isin)
-        return self.quotes.get(instrument.isin) or Quote(instrument, band)
+        return self.quotes.get(instrument.isin) or Quote(instrument, self._band_of(instrument))
 
     def decimals(self, instrument: Instrument) -> int:
         quote = self.quotes.get(instrument.isin)
@@ -124,10 +123,12 @@ class Board:
                 quote.expects_repeat = True
         self.quotes = quotes
 
-    def forget_books(self) -> None:
-        for isin, quote in self.quotes.items():
-            quote.refusal = ""
-            self.reset(BookReset(isin))
+    def start_afresh(self) -> None:
+        """After a login, which may be on another day. What the venue does not say again must not pass for current."""
+        for isin, old in self.quotes.items():
+            quote = self.quotes[isin] = Quote(old.instrument, self._band_of(old.instrument))
+            quote.tape, quote.trades_seen, quote.bars = old.tape, old.trades_seen, old.bars
+            self.changed.add(isin)
 
     def reset(self, event: BookReset) -> None:
         if quote := self._touch(event.isin):
@@ -145,7 +146,8 @@ class Board:
             return
         first, quote.expects_repeat = quote.expects_repeat, False
         if quote.tape and (first or trade.size is None) and quote.tape[0][0] == trade:
-            return  # a new subscription repeats the last trade, and an index sends each value twice
+            quote.last = trade.price  # a new subscription repeats the last trade, and an index sends each value twice
+            return
         if quote.last is not None and trade.price != quote.last:
             quote.direction = 1 if trade.price > quote.last else -1
         quote.last = trade.price
@@ -172,6 +174,9 @@ class Board:
     def refuse(self, event: InstrumentRefused) -> None:
         if quote := self._touch(event.instrument.isin):
             quote.refusal = event.reason
+
+    def _band_of(self, instrument: Instrument) -> int | None:
+        return self._bands.get(instrument.symbol.upper()) or self._bands.get(instrument.isin)
 
     def _touch(self, isin: str) -> Quote | None:
         quote = self.quotes.get(isin)

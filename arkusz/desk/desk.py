@@ -259,7 +259,7 @@ class Desk:
                 await asyncio.to_thread(state.catalog.prepare_search)
 
     async def _keep_house(self) -> None:
-        state, was_stale = self.state, True
+        state, was_stale = self.state, False
         while True:
             await asyncio.sleep(self._patience.round)
             before = (state.blotter.revision, state.blotter.journal_error, was_stale)

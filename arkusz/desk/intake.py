@@ -115,7 +115,7 @@ class Intake:
         link.simulated, link.depth, link.delay_ms = event.simulated, event.depth or link.depth, None
         link.heard, link.subscribed, link.quotes_refusal = time.monotonic(), False, ""
         self._on_login(event.simulated)
-        state.board.forget_books()
+        state.board.start_afresh()
 
     def _link_changed(self, event: events.LinkChanged) -> None:
         link = self._state.link

@@ -9,8 +9,7 @@ STALE_SECONDS = 5.0
 
 
 class LinkState:
-    def __init__(self, stale_seconds: float = STALE_SECONDS) -> None:
-        self._stale_seconds = stale_seconds
+    def __init__(self) -> None:
         self.link = Link.CONNECTING
         self.detail = ""
         self.heard = 0.0
@@ -23,9 +22,9 @@ class LinkState:
 
     @property
     def stale(self) -> bool:
-        """The prices on the board may no longer be the market's."""
+        """The prices on the board may no longer be the market's. Before the first login there are none."""
         connected = self.link in (Link.ONLINE, Link.QUOTES_ONLY) and not self.quotes_refusal
-        return not connected or time.monotonic() - self.heard > self._stale_seconds
+        return bool(self.heard) and (not connected or time.monotonic() - self.heard > STALE_SECONDS)
 
     @property
     def obstacle(self) -> str:

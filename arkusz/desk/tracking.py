@@ -146,7 +146,7 @@ class Tracker:
                 status
             )
             text = ": ".join(filter(None, (status.label.capitalize(), report.text)))
-            self.note(order, text, None if quiet or (told and not topic) else topic or Topic.ORDER)
+            self.note(order, text, None if quiet or (told and topic in (None, Topic.REJECT)) else topic or Topic.ORDER)
         if status in IN_BETWEEN or order.quantity_in_fills - order.surplus > order.reported_filled:
             self.doubt(order)
 
@@ -229,10 +229,13 @@ class Tracker:
             elif carried_out and (request.outcome.is_unsettled or _took_effect_late(request, order)):
                 self.confirm(order, request, provisional=provisional)
                 told = True
+            elif request.operation is Operation.NEW and not carried_out and request.outcome is not Outcome.REFUSED:
+                self.settle(
+                    order, request, Outcome.REFUSED, report.text
+                )  # the exchange may refuse what the broker took
+                told = True
             elif request.outcome.is_unsettled and not order.status.is_open:
-                rejected = order.status is Status.REJECTED and request.operation is Operation.NEW
-                outcome = Outcome.REFUSED if rejected else Outcome.NO_EFFECT
-                self.settle(order, request, outcome, report.text if rejected else order.status.label)
+                self.settle(order, request, Outcome.NO_EFFECT, order.status.label)
         return told
 
     def _refuse(self, order: Order, request: Request, reason: str) -> None:

@@ -103,9 +103,6 @@ class Nol3Venue:
     def frame_text(self, frame: bytes) -> str:
         return frame_text(frame)
 
-    async def user_status(self) -> str:
-        return await login.user_status(self._channel)
-
     async def instruments(self, query: InstrumentQuery) -> list[Instrument]:
         reply = await self._channel.ask(requests.instrument_list(query))
         return await asyncio.to_thread(lambda: replies.instruments(parse(reply)))

@@ -178,8 +178,8 @@ async def test_the_exchange_may_reject_what_the_broker_took(tmp_path):
     async with scripted(tmp_path) as rig:
         order = await working(rig)
         await push(rig, report("8", more='Txt="Price exceeded static collar"'))
-        assert order.state is Status.REJECTED
-        assert "Price exceeded static collar" in rig.notices()
+        assert (order.state, order.requests[0].outcome) == (Status.REJECTED, Outcome.REFUSED)
+        assert rig.notices().count("Price exceeded static collar") == 1
 
 
 @warped

@@ -180,3 +180,19 @@ def test_ports_come_from_flags_then_the_highest_live_registry_version_then_defau
     assert address.find_async_port() == 8001
     assert Address(sync_port=5, registry=address.registry).find_sync_port() == 5
     assert Address(registry=lambda version, name: None).find_sync_port() == 24444
+
+
+@warped
+async def test_after_a_new_login_nothing_old_passes_for_current(tmp_path):
+    async with scripted(tmp_path) as rig:
+        rig.server.push(
+            quotes(BID.format(1), TRADE, 'Typ="7" Px="290"'), f'<TrdgSesStat Stat="IS">{KGHM}</TrdgSesStat>'
+        )
+        await rig.until(lambda: kghm(rig).status)
+        rig.server.cut_link()
+        await rig.until(lambda: rig.state.link.stale)
+        await rig.until(lambda: not rig.state.link.stale)
+        assert (kghm(rig).last, kghm(rig).high, kghm(rig).status, kghm(rig).best(Side.BUY)) == (None,) * 4
+        rig.server.push(quotes(TRADE))
+        await rig.until(lambda: kghm(rig).last)
+        assert len(kghm(rig).tape) == 1

@@ -1,0 +1,1 @@
+"""Speed, measured beside baselines. `python -m benchmarks` runs it all; see docs/performance.md."""

@@ -1,0 +1,237 @@
+"""Each measure yields rows of the report: what, the figure, its baseline, the target, and whether it is met."""
+
+import asyncio
+import sqlite3
+import statistics
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+
+import pyte
+from lxml import etree
+
+from arkusz.desk.desk import Desk
+from arkusz.desk.policy import Policy
+from arkusz.store.preferences import Preferences
+from arkusz.venues.nol3.client import Nol3Venue
+from arkusz.venues.nol3.decode import Decoder
+from arkusz.venues.nol3.ports import Address
+from benchmarks import homes, market
+from benchmarks.feed import Feed, burst_slot
+from benchmarks.programs import SIZE, Program
+
+Row = tuple[str, str, str, str, bool]
+RATE = 2000
+
+
+def percentile(values: Sequence[float], percent: int) -> float:
+    return statistics.quantiles(values, n=100, method="inclusive")[percent - 1]
+
+
+def ms(seconds: float) -> str:
+    return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds * 1000:.0f} ms"
+
+
+def settled(program: Program) -> Program:
+    program.wait_for_marker(0, since=0)
+    program.read_for(2)
+    return program
+
+
+def _under_load(name: str) -> tuple[list[float], float]:
+    """A marker's delay runs until it, or a later one, is drawn."""
+    with Feed() as feed, homes.home() as home, Program(name, feed, home) as program:
+        settled(program)
+        feed.ask("stream", RATE)
+        program.read_for(2)
+        cpu = program.cpu_percent(30)
+        sent = feed.ask("stop")
+        program.wait_for_marker(len(sent) - 1, since=0)
+        delays: list[float] = []
+        for arrived, count in program.markers_seen():
+            delays += [arrived - written for written in sent[len(delays) : count + 1]]
+        return delays[40:], cpu
+
+
+def latency() -> Iterator[Row]:
+    (ours, cpu), (grid, grid_cpu), (table, table_cpu) = map(_under_load, ("arkusz", "bare_grid", "data_table"))
+    median, grid_median, table_median = map(statistics.median, (ours, grid, table))
+    met = median <= 1.5 * grid_median and 4 * median <= table_median
+    both = f"grid {ms(grid_median)}, table {ms(table_median)}"
+    yield "Socket to terminal, median", ms(median), both, "≤ 1.5× grid, ≤ ¼ table", met
+    p99, grid_p99, table_p99 = (percentile(each, 99) for each in (ours, grid, table))
+    yield (
+        "Socket to terminal, p99",
+        ms(p99),
+        f"grid {ms(grid_p99)}, table {ms(table_p99)}",
+        "≤ 2.5× grid",
+        p99 <= 2.5 * grid_p99,
+    )
+    both = f"grid {grid_cpu:.0f}%, table {table_cpu:.0f}%"
+    yield "CPU at 2,000 frames/s", f"{cpu:.0f}%", both, "≤ 1.5× grid", cpu <= 1.5 * grid_cpu
+
+
+def _sending(rate: int) -> float:
+    with Feed() as feed, homes.home() as home, Program("arkusz", feed, home) as program:
+        settled(program).type("\t")
+        if rate:
+            feed.ask("stream", rate)
+        typed = []
+        for _ in range(40):
+            program.type("b", until="Review")
+            program.read_for(0.1)
+            typed.append(time.monotonic())
+            program.type("y")
+            program.read_for(0.85)  # to stay within the broker's rate
+        return percentile([arrived - at for at, arrived in zip(typed, feed.ask("orders"), strict=True)], 95)
+
+
+def sending() -> Iterator[Row]:
+    busy, idle = _sending(RATE), _sending(0)
+    yield (
+        "`y` to the order's bytes, p95",
+        ms(busy),
+        f"idle feed {ms(idle)}",
+        "≤ 2× idle, or ≤ 25 ms",
+        busy <= max(2 * idle, 0.025),
+    )
+
+
+def burst() -> Iterator[Row]:
+    count, waits = 100_000, list[float]()
+    with Feed() as feed, homes.home() as home, Program("arkusz", feed, home) as program:
+        settled(program)
+        feed.ask("burst", count)
+        began, first = time.monotonic(), len(program.output)
+        while not any(b"77 999 999" in data for _arrived, data in program.output[first:]):
+            waits.append(program.type("z", until="The size is"))
+            program.read_for(0.05)
+        took = time.monotonic() - began
+        screen = pyte.Screen(*SIZE)
+        pyte.ByteStream(screen).feed(b"".join(data for _arrived, data in program.output))
+        program.quit()
+        with closing(sqlite3.connect(home / "nol3" / "market.db")) as bars:
+            applied = int(bars.execute("SELECT sum(volume) FROM bars").fetchone()[0]) - market.INSTRUMENTS
+    sizes = {burst_slot(index)[1:]: 1000 + index % 8000 for index in range(0, count, market.INSTRUMENTS)}
+    sizes[0, 1] = market.FIRST_MARKER + 999_999
+    rungs = [line[100:] for line in screen.display]
+    exact = all(
+        any(
+            f"{100 + (depth if side else -depth) * 0.02:.2f}" in rung and f"{size:,}".replace(",", " ") in rung
+            for rung in rungs
+        )
+        for (side, depth), size in sizes.items()
+    )
+    figure = f"{count - applied} lost, book {'exact' if exact else 'wrong'}, {took:.1f} s, slowest key {ms(max(waits))}"
+    yield (
+        "A burst of 100,000 frames",
+        figure,
+        "",
+        "none lost, exact, keys answered",
+        applied == count and exact and max(waits) < 0.25,
+    )
+
+
+def decoding() -> Iterator[Row]:
+    bodies = [market.body(each) for each in market.flow(50_000)]
+    reads = [bodies[start : start + 64] for start in range(0, len(bodies), 64)]  # what one read of the socket holds
+
+    async def race(home: Path) -> tuple[float, float]:
+        with (
+            closing(Preferences(home / "preferences.db")) as preferences,
+            closing(Desk(Nol3Venue(Address()), lambda simulated: home, preferences, Policy())) as desk,
+        ):
+            desk.state.board.keep(homes.INSTRUMENTS)
+            decoder, ours, alone = Decoder(), [], []
+            for _ in range(7):
+                began = time.perf_counter()
+                for read in reads:
+                    desk.apply(decoder.decode(read))
+                middle = time.perf_counter()
+                for body in bodies:
+                    etree.fromstring(body)
+                ours.append(len(bodies) / (middle - began))
+                alone.append(len(bodies) / (time.perf_counter() - middle))
+        return statistics.median(ours), statistics.median(alone)
+
+    with homes.home() as home:
+        ours, alone = asyncio.run(race(home))
+    yield (
+        "Decode and apply",
+        f"{ours:,.0f} frames/s ({ours / alone:.2f}×)",
+        f"lxml {alone:,.0f} frames/s",
+        "≥ 0.4× lxml",
+        ours >= 0.4 * alone,
+    )
+
+
+def idle() -> Iterator[Row]:
+    with Feed() as feed, homes.home() as home, Program("arkusz", feed, home) as program:
+        cpu = settled(program).cpu_percent(30)
+    yield "CPU with heartbeats only", f"{cpu:.1f}%", "", "< 2%", cpu < 2
+
+
+def _start(name: str, feed: Feed, home: Path) -> float:
+    with Program(name, feed, home) as program:
+        took = program.wait_for_marker(0) - program.began
+        program.read_for(0.3)
+        return took
+
+
+def start() -> Iterator[Row]:
+    with Feed() as feed, homes.home() as home:
+        runs = [(_start("arkusz", feed, home), _start("bare_grid", feed, home)) for _ in range(7)]
+    ours, grid = map(statistics.median, zip(*runs, strict=True))
+    yield "Start to first quote", ms(ours), f"grid {ms(grid)}", "≤ 2× grid", ours <= 2 * grid
+
+
+def memory() -> Iterator[Row]:
+    sizes = []
+    with Feed() as feed, homes.home() as home, Program("arkusz", feed, home) as program:
+        settled(program)
+        for last_marker, count in enumerate((200_000, 1_800_000), 1):
+            feed.ask("flood", count, last_marker)
+            program.wait_for_marker(last_marker)
+            sizes.append(program.process.memory_info().rss / 1e6)
+    met = max(sizes) < 150 and sizes[1] <= 1.1 * sizes[0]
+    yield (
+        "Memory after 2,000,000 frames",
+        f"{sizes[1]:.0f} MB",
+        f"{sizes[0]:.0f} MB after 200,000",
+        "< 150 MB, within 10%",
+        met,
+    )
+
+
+def tenfold() -> Iterator[Row]:
+    with (
+        Feed(50_000, 2000, 10_000) as large,
+        Feed(5000, 200, 1000) as usual,
+        homes.home(days_of_journal=365) as large_home,
+        homes.home(days_of_journal=36) as usual_home,
+    ):
+        for feed, home in ((usual, usual_home), (large, large_home)):  # the first run of the day stores the replay
+            with Program("arkusz", feed, home) as program:
+                settled(program).read_for(6)
+                screens = {"2": "Today's orders", "3": "Positions", "4": "Treść", "5": "Traffic", "1": "Working orders"}
+                changes = [program.type(key, until=text) for key, text in screens.items()]
+                searches = [program.type("/", until="Find")]
+                searches += [program.type(key, until="intl42"[: count + 1]) for count, key in enumerate("intl42")]
+                program.type("\r", until="Filter")
+                program.type("4/", until="The text to look for")
+                searches.append(program.type("9999\r", until="Wiadomość 9999" if feed is large else "Nothing"))
+        runs = [(_start("arkusz", large, large_home), _start("arkusz", usual, usual_home)) for _ in range(5)]
+    yield "10× the data: slowest search", ms(max(searches)), "", "< 100 ms", max(searches) < 0.1
+    yield "10× the data: slowest screen change", ms(max(changes)), "", "< 100 ms", max(changes) < 0.1
+    ours, before = map(statistics.median, zip(*runs, strict=True))
+    yield (
+        "10× the data: start to first quote",
+        ms(ours),
+        f"usual size {ms(before)}",
+        "≤ 1.5× usual",
+        ours <= 1.5 * before,
+    )
+
+
+MEASURES = {measure.__name__: measure for measure in (latency, sending, burst, decoding, idle, start, memory, tenfold)}

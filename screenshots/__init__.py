@@ -1,0 +1,1 @@
+"""Pictures of the real program. `python -m screenshots` remakes them."""
