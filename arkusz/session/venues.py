@@ -10,9 +10,6 @@ from arkusz.desk.policy import Mode
 from arkusz.files.home import home
 from arkusz.language import N_, _
 from arkusz.settings.profile import Profile
-from arkusz.venues.fis.client import FisVenue, check_user
-from arkusz.venues.fis.password import find_password
-from arkusz.venues.fis.recording import FisRecording
 from arkusz.venues.nol3.client import OFFER, Nol3Venue, Timing
 from arkusz.venues.nol3.ports import Address
 from arkusz.venues.nol3.recording import Nol3Recording
@@ -54,12 +51,21 @@ async def _nol3(profile: Profile, memory: Memory, options: PaperOptions) -> Asyn
 
 @asynccontextmanager
 async def _fis(profile: Profile, memory: Memory, options: PaperOptions) -> AsyncIterator[Venue]:
+    from arkusz.venues.fis.client import FisVenue, check_user
+    from arkusz.venues.fis.password import find_password
+
     check_user(profile.fis)
     yield FisVenue(profile.fis, find_password(profile.fis.logon_user, profile.fis.host))
+
+
+def _fis_dialect() -> Dialect:
+    from arkusz.venues.fis.recording import FisRecording
+
+    return FisRecording()
 
 
 VENUES = {
     "paper": VenueKind(Mode.PAPER, Nol3Recording, _paper),
     "nol3": VenueKind(Mode.LIVE, Nol3Recording, _nol3),
-    "fis": VenueKind(Mode.LIVE, FisRecording, _fis),
+    "fis": VenueKind(Mode.LIVE, _fis_dialect, _fis),
 }

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from arkusz.desk.policy import DefaultAccounts, Limits
 from arkusz.errors import InputError
 from arkusz.gpw.fees import Fees
+from arkusz.gpw.listings import is_called
 from arkusz.language import _
 from arkusz.model.instruments import Instrument
 from arkusz.settings.omgeo import OmgeoSettings
@@ -36,12 +37,15 @@ class Sizes(Struct, frozen=True, forbid_unknown_fields=True):
     symbols: dict[str, Presets] = {}
 
     def presets(self, instrument: Instrument) -> tuple[int, ...]:
-        own = next((sizes for name, sizes in self.symbols.items() if name.upper() == instrument.symbol.upper()), None)
+        own = next((sizes for name, sizes in self.symbols.items() if is_called(instrument, name)), None)
         return own or (self.derivatives if instrument.kind.is_derivative else self.cash)
 
 
 class HistorySettings(Struct, frozen=True, forbid_unknown_fields=True):
     stooq_key: str | None = None
+
+    def __repr__(self) -> str:
+        return "HistorySettings(stooq_key=***)"
 
 
 class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):

@@ -55,7 +55,7 @@ class ReplyBook:
 
     def reject(self, command: Command, kind: ReplyType, reason: str) -> None:
         """It repeats the command, so that its sender can tell which one it was."""
-        fields = {number: value for number, value in command.fields.items() if is_plain(value)}
+        fields: Fields = {each: _wire_text(command.fields.get(each, "")) for each in Field}
         fields |= {Field.REJECTED_COMMAND: COMMANDS[command.operation], Field.REJECT_CODE: _wire_text(reason)}
         self._add(kind, _wire_text(command.stock), fields)
 

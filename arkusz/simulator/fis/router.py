@@ -9,7 +9,17 @@ from arkusz.simulator.fis.quotes import Outgoing, Slc
 from arkusz.simulator.sockets import MAX_UNREAD
 from arkusz.venues.fis import logon, password, values
 from arkusz.venues.fis.coding import Reader, glc
-from arkusz.venues.fis.framing import IDENTIFICATION_SIZE, Framer, Message, Request, Server, frame, write_body
+from arkusz.venues.fis.framing import (
+    IDENTIFICATION_SIZE,
+    Framer,
+    FramingError,
+    Message,
+    Request,
+    Server,
+    frame,
+    states_its_size,
+    write_body,
+)
 from arkusz.venues.fis.settings import USUAL_SLC, USUAL_SLE
 
 SUBNODES = {USUAL_SLE: Server.SLE, USUAL_SLC: Server.SLC}
@@ -50,6 +60,8 @@ class Client:
             for body in framer.feed(data):
                 if self._writer.is_closing():
                     return
+                if not states_its_size(body):
+                    raise FramingError("The header's size is not the frame's")
                 if self.sessions:
                     deadline = loop.time() + _LOGON_SECONDS
                 yield body

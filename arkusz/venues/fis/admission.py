@@ -6,8 +6,9 @@ from contextlib import AbstractAsyncContextManager, contextmanager, nullcontext
 
 from arkusz.errors import VenueError
 from arkusz.language import _
+from arkusz.venues.fis.coding import CodingError
 from arkusz.venues.fis.connection import ClosedError, DismissedError
-from arkusz.venues.fis.framing import Server
+from arkusz.venues.fis.framing import FramingError, Server
 
 _MOST_HANG_UPS = 3
 
@@ -44,9 +45,9 @@ class Admission:
                 self._bars |= dict.fromkeys(Server if error.reason.may_be_password else [server], str(error))
             self.check(server)
             raise
-        except ClosedError:  # a router may refuse a logon this way, which looks just like a network fault
+        except (ClosedError, FramingError, CodingError) as error:  # a refusal can look just like one of these
             self._hang_ups += 1
             if not self._accepted and self._hang_ups >= _MOST_HANG_UPS:
-                message = _("The router closed the connection at {count} logons: check the user and the password")
-                self._bars |= dict.fromkeys(Server, message.format(count=self._hang_ups))
+                message = _("{count} logons have failed ({reason}): check the port, the user and the password")
+                self._bars |= dict.fromkeys(Server, message.format(count=self._hang_ups, reason=error))
             raise

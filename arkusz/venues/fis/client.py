@@ -51,7 +51,8 @@ OFFER = Offer(
 def check_user(settings: FisSettings) -> None:
     """A logon with the default number would count as a failed one against somebody else."""
     if settings.user is None and not settings.is_local:
-        raise InputError(_missing(settings))
+        message = _("The router at {host} needs your own number: set user under [fis] in the settings")
+        raise InputError(message.format(host=settings.host))
 
 
 class FisVenue:

@@ -18,6 +18,7 @@ _STX, _ETX = 2, 3
 _FOOTER = filler(2) + bytes([_ETX])
 _SHORTEST = _LENGTH_SIZE + HEADER_SIZE + len(_FOOTER)
 _LONGEST = 0xFFFF
+_SIZE, _REQUEST = slice(2, 7), slice(24, 29)
 
 
 class FramingError(VenueError):
@@ -75,16 +76,19 @@ def write_body(server: Server, message: Message) -> bytes:
 
 
 def read_body(body: bytes) -> Message:
-    header = Reader(body[2:HEADER_SIZE])
-    if (size := header.number(5)) != len(body):
-        raise CodingError(_("The header says {size} bytes, and there are {count}").format(size=size, count=len(body)))
+    header = Reader(body[_SIZE.stop : HEADER_SIZE])
     called, _gap, calling, _gap = header.number(5), header.text(5), header.number(5), header.text(2)
     return Message(header.number(5), body[HEADER_SIZE : -len(_FOOTER)], called, calling)
 
 
+def states_its_size(body: bytes) -> bool:
+    """The header repeats the length. A router insists on that, and a client has no need to."""
+    return body[_SIZE] == digits(len(body), 5)
+
+
 def request_of(body: bytes) -> int | None:
     """Also of a body that is damaged, or was cut short for the log."""
-    number = body[24:29].strip()
+    number = body[_REQUEST].strip()
     return int(number) if number.isdigit() else None
 
 

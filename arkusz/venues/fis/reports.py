@@ -101,14 +101,14 @@ class Reports:
 
     def current(self, book: Sequence[Reply]) -> list[Reply]:
         """Without the versions of an order that a later one in the same book replaces, should the SLE list them."""
-        self._note_numbers(book)
+        self.note_numbers(book)
         numbers = [(each.fields.get(Field.EXCHANGE_NUMBER), each.fields.get(Field.REPLACED_NUMBER)) for each in book]
         replaced = {old for new, old in numbers if old and old != new}
         return [each for each in book if each.fields.get(Field.EXCHANGE_NUMBER) not in replaced]
 
-    def _note_numbers(self, replies: Sequence[Reply]) -> None:
+    def note_numbers(self, replies: Sequence[Reply]) -> None:
         """Follow each order through the exchange numbers that modifications gave it. Oldest first."""
-        for reply in replies:
+        for reply in (each for each in replies if each.kind not in REJECTS):
             if (order_id := self.order_id(reply)) and (number := reply.fields.get(Field.EXCHANGE_NUMBER)):
                 self._order_ids[number] = order_id
                 self._replaced |= {reply.fields.get(Field.REPLACED_NUMBER, number)} - {number}
@@ -124,7 +124,7 @@ class Reports:
         fields, order_id = reply.fields, self.order_id(reply)
         if order_id is None and Field.REFERENCE not in fields:
             raise missing(Field.EXCHANGE_NUMBER)
-        self._note_numbers([reply])
+        self.note_numbers([reply])
         code = fields.get(Field.STATUS, "")
         status = warsaw.STATUSES.get(code[:1]) if code else _implied_status(reply)
         if status is None:

@@ -104,22 +104,24 @@ class Trading:
         """Raises VenueError."""
         async with self._consulting:
             book = await self._order_book(stock)
-        for reply in book:
+        for reply in self.reports.current(book):
             number = reply.fields.get(Field.EXCHANGE_NUMBER, "")
             if self.reports.order_id(reply) == target.order_id or number == target.handle:
                 return Acknowledged(self.reports.listed(reply))
         return Refused(_("the SLE does not list this order"))
 
     async def _keep_replaying(self) -> None:
-        """The order book first: its references tie orders to the desk's own before any fill names them."""
+        """Orders go first: their references tie them to the desk's own before any fill names them."""
         while True:
             await self._replay_wanted.wait()
             async with self._consulting:
                 self._replay_wanted.clear()
                 self.reports.start_replay()
                 self._emit([ReplayStarted()])
-                self._emit_each(await self._order_book(), lambda reply: [self.reports.listed(reply)])
-                self._emit_each(await self._consult(Request.REPLY_BOOK), self.reports.recalled)
+                book, history = await self._order_book(), await self._consult(Request.REPLY_BOOK)
+                self.reports.note_numbers(history)
+                self._emit_each(self.reports.current(book), lambda reply: [self.reports.listed(reply)])
+                self._emit_each(history, self.reports.recalled)
                 self._emit([ReplayEnded()])
 
     async def _keep_probing(self) -> None:
@@ -142,7 +144,7 @@ class Trading:
 
     async def _order_book(self, stock: str = "") -> list[Reply]:
         self.reports.start_listing()
-        return self.reports.current(await self._consult(Request.ORDER_BOOK, stock))
+        return await self._consult(Request.ORDER_BOOK, stock)
 
     async def _consult(self, request: Request, stock: str = "") -> list[Reply]:
         question = Question(self._user, stock)
@@ -201,6 +203,6 @@ class Trading:
         # An acknowledgement is an event too, so that it reaches the desk ahead of the fills that follow it.
         events = self.reports.live(reply)
         report = next((event for event in events if isinstance(event, OrderReport)), None)
-        if awaited and report:
+        if awaited and report and report.order_id:
             awaited.answer.set_result(Acknowledged(report))
         return events
