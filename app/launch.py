@@ -1,6 +1,7 @@
 """Starts the terminal."""
 
 import asyncio
+import gc
 import sys
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
@@ -26,6 +27,7 @@ def show(profile: Profile, opened: Callable[[], AbstractAsyncContextManager[Desk
         raise InputError(_("The terminal needs a keyboard. For scripts, see the commands in: arkusz --help"))
     keymap = Keymap(profile.keys)  # a mistake in it is reported before anything starts
     start_log()
+    gc.disable()  # starting makes much that lasts, and no garbage
 
     async def run() -> None:
         loading = asyncio.create_task(asyncio.to_thread(import_module, "app.terminal"))  # while a simulator starts
@@ -34,6 +36,8 @@ def show(profile: Profile, opened: Callable[[], AbstractAsyncContextManager[Desk
             from app.terminal import Terminal
 
             terminal = Terminal(desk, profile, keymap)
+            gc.freeze()
+            gc.enable()
             await terminal.run_async()
             if terminal.failure:
                 raise terminal.failure

@@ -2,15 +2,17 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from app.chrome import Chrome
 from app.stage import Stage
 from app.workspace import Workspace
+from arkusz.venues.protocol import Channel
 from widgets.panel import Panel
 from widgets.quotes import LIST_PACE
 
 _URGENT_PACE = 1 / 60
+_LONGEST_YIELD = 0.03
 
 
 class Painter:
@@ -23,7 +25,7 @@ class Painter:
         self._fail = fail
         self._timer: asyncio.TimerHandle | None = None
         self._due = float("inf")
-        self._painted = self._swept = 0.0
+        self._painted = self._swept = self._not_before = 0.0
         self._selected = ""
         self._everything = True
         self._urgent = False
@@ -41,13 +43,22 @@ class Painter:
         self._everything = True
         self._wake(0.0)
 
+    def yield_to_request(self) -> None:
+        """A paint takes milliseconds, which an order on its way to the socket should not wait for."""
+        self._not_before = time.monotonic() + _LONGEST_YIELD
+
+    def on_frames(self, channel: Channel, frames: Sequence[bytes]) -> None:
+        if channel == "request" and self._not_before:
+            self._not_before = 0.0
+            self._wake(0.0)
+
     def stop(self) -> None:
         self._due = float("-inf")
         if self._timer:
             self._timer.cancel()
 
     def _wake(self, when: float) -> None:
-        if when < self._due:
+        if (when := max(when, self._not_before)) < self._due:
             if self._timer:
                 self._timer.cancel()
             self._due = when
@@ -55,6 +66,9 @@ class Painter:
 
     def _paint_or_fail(self) -> None:
         self._due = float("inf")
+        if time.monotonic() < self._not_before:
+            self._wake(0.0)
+            return
         try:
             self._paint()
         except Exception as error:  # noqa: BLE001 - the event loop would log it, and leave old prices on the screen

@@ -1,6 +1,5 @@
 """The Textual application: it runs the desk in a worker, and hands input to the workspace."""
 
-import gc
 from collections.abc import Callable, Coroutine
 from importlib.resources import files
 from typing import Any
@@ -52,8 +51,8 @@ class Terminal(App[None], inherit_bindings=False):
 
     def on_mount(self) -> None:
         self._desk.listeners.append(self._painter.on_desk_change)
+        self._desk.taps.append(self._painter.on_frames)
         self._painter.on_input()
-        gc.freeze()  # what has been imported stays, and need not be walked at every collection
 
     def on_unmount(self) -> None:
         self._painter.stop()
@@ -111,10 +110,13 @@ class Terminal(App[None], inherit_bindings=False):
         self._tones.use(COLOURLESS_TONES if self.no_color else tones(THEMES[self._theme_name]))
 
     def _act(self, act: Callable[[], None]) -> None:
+        in_flight = self._desk.in_flight
         try:
             act()
         except ArkuszError as error:
             self.workspace.say(str(error), Topic.WARNING)
+        if self._desk.in_flight > in_flight:
+            self._painter.yield_to_request()
         self._painter.on_input()
 
     def _press(self, press: Press) -> None:

@@ -91,7 +91,7 @@ class Program:
             try:
                 data = os.read(self._fd, 1 << 16)
             except OSError as error:
-                raise EOFError(
+                raise ChildProcessError(
                     f"The program has ended: {b''.join(each[1] for each in self.output)[-300:]!r}"
                 ) from error
             self.output.append((time.monotonic(), data))

@@ -54,7 +54,11 @@ def draw_candles(
 ) -> list[Line]:
     volume_rows = (height >= 7) + (height >= 12) + (height >= 22) if any(each.volume for each in candles) else 0
     rows = max(height - volume_rows - 1, 1)
-    axis = max(len(format_price(round(max(each.high for each in candles), decimals), decimals)) + 2, 8)
+    axis = max(
+        len(format_price(round(max(each.high for each in candles), decimals), decimals)) + 2,
+        len(format_quantity(int(max(each.volume for each in candles)))) + 1,
+        8,
+    )
     room = max(width - axis, 1)
     pitch = 2 if 2 * len(candles) <= room else 1
     candles = candles[-(room // pitch) :]

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from arkusz.desk.bars import MOST_BARS
 from arkusz.desk.board import Quote
-from arkusz.desk.news import MOST_ITEMS
 from arkusz.desk.state import DeskState
 from arkusz.errors import StoreError
 from arkusz.model.market import Bar, NewsItem
@@ -28,9 +27,6 @@ class Archive:
     def close(self) -> None:
         self.journal.close()
         self.market.close()
-
-    def load_news(self, state: DeskState) -> None:
-        state.news.load(self.market.news(MOST_ITEMS))
 
     def resume_bars(self, quote: Quote) -> None:
         """With the newest stored bar, so that a restart within its minute adds to it."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 
 from arkusz.desk.bars import MinuteBars
+from arkusz.gpw.listings import is_called
 from arkusz.gpw.ticks import FINEST_BAND, TickGrid, infer_band, tick_grid
 from arkusz.model.clock import Clock
 from arkusz.model.events import BookReset, EarlierBars, Figure, InstrumentRefused, SessionChanged
@@ -91,7 +92,7 @@ class Board:
 
     def __init__(self, clock: Clock, bands: Mapping[str, int]) -> None:
         self._clock = clock
-        self._bands = {name.upper(): band for name, band in bands.items()}
+        self._bands = bands
         self.quotes: dict[str, Quote] = {}
         self.changed: set[str] = set()
         self.revision = 0
@@ -176,7 +177,7 @@ class Board:
             quote.refusal = event.reason
 
     def _band_of(self, instrument: Instrument) -> int | None:
-        return self._bands.get(instrument.symbol.upper()) or self._bands.get(instrument.isin)
+        return next((band for name, band in self._bands.items() if is_called(instrument, name)), None)
 
     def _touch(self, isin: str) -> Quote | None:
         quote = self.quotes.get(isin)

@@ -46,6 +46,7 @@ class Patience(Struct, frozen=True):
     confirmation: float = 10.0
     saving: float = 5.0
     listing: float = 10.0
+    first_quote: float = 1.0
 
 
 class Desk:
@@ -76,7 +77,7 @@ class Desk:
         self._peeked: list[Instrument] = []
         self._wants_revision: object = None
         self.listing_tried = False
-        self.archive.load_news(self.state)
+        self.state.news.load(self.archive.market.news)
         reconciling.recover(self._tracker)
 
     async def run(self) -> None:
@@ -226,12 +227,12 @@ class Desk:
         state.pacer = Pacer(state.offer, state.blotter)
         state.portfolio.clear()
         state.board.keep([])
-        archive.load_news(state)
+        state.news.load(archive.market.news)
         reconciling.recover(self._tracker)
         self._rewatch()
 
     async def _keep_listing(self) -> None:
-        """Fetch the instrument list once a day, after the filter, so that the first quotes do not wait for it."""
+        """Fetch the instrument list once a day, after the first quotes, so that they do not wait for it."""
         state = self.state
         listed_on: date | None = None
 
@@ -240,8 +241,14 @@ class Desk:
             connected = link.link in (Link.ONLINE, Link.QUOTES_ONLY) and bool(link.subscribed or link.quotes_refusal)
             return connected and (not self.listing_tried or listed_on != state.now().date())
 
+        def has_quotes() -> bool:
+            return not state.board.quotes or any(quote.last or quote.reference for quote in state.board.quotes.values())
+
         while True:
+            while self.listing_tried and not is_due():  # noqa: ASYNC110 - cheaper than waking on every quote
+                await asyncio.sleep(self._patience.round)
             await self.until(is_due)
+            await self.until(has_quotes, self._patience.first_quote)
             try:
                 instruments = await self.venue.instruments(InstrumentQuery())
                 if not instruments:

@@ -136,6 +136,7 @@ class Intake:
     def _replay_ended(self, event: events.ReplayEnded) -> None:
         reconciling.end_replay(self._tracker)
         self._state.link.reconciled = True
+        self._state.news.load_the_rest()
 
     def _subscribed(self, event: events.Subscribed) -> None:
         self._state.link.subscribed, self._state.link.quotes_refusal = True, ""

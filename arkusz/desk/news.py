@@ -1,11 +1,12 @@
 """The outlook: news items, each once however often it is replayed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from arkusz.model.market import NewsItem
 from arkusz.model.text import fold
 
 MOST_ITEMS = 10_000
+_SCREENFUL = 100
 
 
 class News:
@@ -15,11 +16,19 @@ class News:
         self._newest_first: list[NewsItem] | None = None
         self._unsaved: list[NewsItem] = []
         self.unread: set[NewsItem] = set()
+        self._stored: Callable[[int], Iterable[NewsItem]] | None = None
         self.revision = 0
 
-    def load(self, stored: Iterable[NewsItem]) -> None:
-        self._items, self._unsaved, self.unread = dict.fromkeys(stored), [], set()
+    def load(self, stored: Callable[[int], Iterable[NewsItem]]) -> None:
+        """`stored` gives the latest so many. Only a screenful is read now, so that the start does not wait."""
+        self._items, self._unsaved, self.unread = dict.fromkeys(stored(_SCREENFUL)), [], set()
+        self._stored = stored if len(self._items) == _SCREENFUL else None
         self._changed()
+
+    def load_the_rest(self) -> None:
+        if self._stored:
+            self._items, self._stored = dict.fromkeys(self._stored(MOST_ITEMS)), None
+            self._changed()
 
     @property
     def items(self) -> list[NewsItem]:
@@ -31,6 +40,7 @@ class News:
 
     def add(self, item: NewsItem) -> bool:
         """True if it is new."""
+        self.load_the_rest()
         if item in self._items:
             return False
         self._items[item] = None

@@ -59,7 +59,8 @@ class Tracker:
             self._count(order, report)
             self.doubt(order)
         else:
-            self.doubts.pop(order.key, None)
+            if not (change and change.outcome is Outcome.UNKNOWN):  # a fill's report says nothing of that
+                self.doubts.pop(order.key, None)
             self.apply(order, report)
         if order.adopted and self.replay_began is None:
             self.match_lost()

@@ -44,15 +44,15 @@ class Watchlist:
         self.revision += 1
 
     def add(self, instrument: Instrument) -> None:
-        self.replace([*self.instruments, instrument])
+        self.replace([*self._latest(), instrument])
 
     def remove(self, isin: str) -> None:
-        self.replace([each for each in self.instruments if each.isin != isin])
+        self.replace([each for each in self._latest() if each.isin != isin])
 
     def move(self, isin: str, places: int) -> None:
-        instruments = list(self.instruments)
-        index = [each.isin for each in instruments].index(isin)
-        instruments.insert(max(index + places, 0), instruments.pop(index))
+        instruments = self._latest()
+        if isin in (isins := [each.isin for each in instruments]):
+            instruments.insert(max(isins.index(isin) + places, 0), instruments.pop(isins.index(isin)))
         self.replace(instruments)
 
     def replace(self, instruments: Sequence[Instrument]) -> None:
@@ -67,8 +67,6 @@ class Watchlist:
         name = name.strip()
         if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
             raise InputError(_("A list's name has 1 to {most} characters").format(most=LONGEST_NAME))
-        if self.name:
-            self._preferences.save_list(self.name, self.instruments)
         saved = self._preferences.instruments(name)
         starter = [Instrument(each, each) for each in _STARTER.split()] if name == FIRST_LIST else []
         self.name = name
@@ -81,6 +79,11 @@ class Watchlist:
         if name == self.name:
             self.switch(FIRST_LIST)
         self._preferences.delete_list(name)
+
+    def _latest(self) -> list[Instrument]:
+        """As it is saved now, since `arkusz watch import` may have added to it while the terminal ran."""
+        saved = self._preferences.instruments(self.name) if self.name else None
+        return list(self.instruments) if saved is None else self._resolved(saved)
 
     def _show(self, instruments: list[Instrument]) -> None:
         self.instruments, self._starter = instruments, False

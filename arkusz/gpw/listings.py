@@ -11,3 +11,9 @@ from arkusz.model.instruments import Instrument, Kind
 def tickers() -> dict[Instrument, str]:
     lines = files(__package__).joinpath("listings.csv").read_text(encoding="utf-8").splitlines()
     return {Instrument(row["isin"], row["symbol"], Kind(row["kind"])): row["ticker"] for row in csv.DictReader(lines)}
+
+
+def is_called(instrument: Instrument, name: str) -> bool:
+    """By its symbol, ISIN or short ticker, in any case."""
+    ticker = tickers().get(Instrument(instrument.isin, instrument.symbol, instrument.kind))
+    return name.upper() in (instrument.symbol.upper(), instrument.isin, ticker)

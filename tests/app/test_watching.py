@@ -36,11 +36,15 @@ async def test_the_filter_is_reordered_trimmed_and_kept_in_named_lists(tmp_path)
         await user.see("The filter is empty. Press / to find an instrument.")
         await user.type("/peo")
         await user.press("enter")
+        rig.desk.preferences.save_list(
+            "banki", [rig.state.catalog.get(name) for name in ("PEO", "MBK", "PKO")]
+        )  # an import
+        await user.press("d")
 
         async with showing(Rig(tmp_path, watch=["LPP"]), wait=False) as other_run:
             await other_run.press("d")
     async with trading(rig) as user:
-        await user.see("Filter banki 1/100")
+        await user.see("Filter banki 2/100")
         await user.type("lmain")
         await user.press("enter")
         assert symbols(user) == main

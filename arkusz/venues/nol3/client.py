@@ -15,6 +15,7 @@ from arkusz.model.events import Event, Link, LinkChanged, ReplayEnded, ReplaySta
 from arkusz.model.instruments import Instrument, InstrumentQuery
 from arkusz.model.orders import OrderType, Terms, Validity
 from arkusz.venues.nol3 import codes, login, replies, reports, requests
+from arkusz.venues.nol3.backlog import NewsBacklog
 from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
 from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.feed import Feed
@@ -137,7 +138,13 @@ class Nol3Venue:
         self._clock = replies.exchange_clock(response)
         self._decoder = Decoder()
         self.watch(self._subscription.wanted)
-        replay = ReplayWatch(self._timing.replay_quiet, lambda: emit([ReplayEnded()]))
+        news = NewsBacklog(lambda bodies: emit(self._decoder.decode(bodies)))
+
+        def end_replay() -> None:
+            news.flush()
+            emit([ReplayEnded()])
+
+        replay = ReplayWatch(self._timing.replay_quiet, end_replay)
         link, detail = codes.LINK_STATES["5" if replies.investor_offline(response) else "3"]
         greeting: list[Event] = [session, LinkChanged(link, _(detail)), ReplayStarted()]
         replay.online = link is Link.ONLINE
@@ -145,7 +152,7 @@ class Nol3Venue:
         def receive(bodies: list[bytes]) -> None:
             tap("push", [hide_password(body) for body in bodies])
             outages = self._decoder.outages
-            events = self._decoder.decode(bodies)
+            events = self._decoder.decode(bodies if replay.ended else news.hold_back(bodies))
             if not replay.ended:
                 replay.observe(events)
             elif self._decoder.outages > outages:  # NOL3 is back with the broker, and reports may have been missed
@@ -159,6 +166,7 @@ class Nol3Venue:
                 feed.watch(self._timing.silence),
                 self._subscription.keep(emit, simulated=session.simulated),
                 self._log_in_again.wait(),
+                news.drain(),
             )
         finally:
             replay.stop()

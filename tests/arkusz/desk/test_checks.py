@@ -126,6 +126,6 @@ async def test_value_and_fee(tmp_path, command, value, fee):
 
 @warped
 async def test_the_users_tick_band_replaces_the_inferred_one(tmp_path):
-    async with Rig(tmp_path, policy=Policy(tick_bands={"kghm": 6})) as rig:
+    async with Rig(tmp_path, policy=Policy(tick_bands={"kgh": 6})) as rig:
         await quoted_market(rig)
         assert rig.review("buy 10 KGHM 279,95").warnings == []

@@ -83,3 +83,14 @@ async def test_a_process_killed_at_a_journal_step_loses_and_repeats_nothing(tmp_
         assert not any(order.adopted for order in rig.state.blotter)
         never_left = operation is Operation.NEW and step == "after-1"
         assert sum(order.state is Status.UNKNOWN for order in rig.state.blotter) == never_left
+
+
+@warped
+async def test_a_fill_does_not_leave_an_unknown_cancel_unasked_about(tmp_path, venue):
+    async with Rig(tmp_path, venue) as rig:
+        order = await rig.place()
+        rig.server.faults.script.append(Fault.DROP_BEFORE)
+        assert (await rig.do(f"cancel {order.number}")).outcome is Outcome.UNKNOWN
+        rig.others("sell", 5, "279")
+        await rig.agree()
+        assert (order.state, order.requests[-1].outcome) == (Status.WORKING, Outcome.NO_EFFECT)

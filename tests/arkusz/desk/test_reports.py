@@ -73,15 +73,15 @@ async def test_a_twin_from_elsewhere_that_overtakes_the_acknowledgement_is_told_
 async def test_two_identical_fills_stay_two_and_no_replay_or_restart_adds_to_them(tmp_path, replayed):
     async with scripted(tmp_path) as rig:
         await working(rig)
-        news = '<News OrigTm="20270112-09:00:00" Headline="Once"/>'
-        await push(rig, fill(3), fill(3), report("1", cum=6), news)
-        await relogin(rig, *replayed, report("1", cum=6), news)
+        news = [f'<News OrigTm="20270112-09:00:00" Headline="Item {number}"/>' for number in range(150)]
+        await push(rig, fill(3), fill(3), report("1", cum=6), *news)
+        await relogin(rig, *replayed, report("1", cum=6), *news)
         await rig.stop()
         await rig.start()
 
         (order,) = rig.state.blotter
         assert (len(order.fills), order.filled, order.state) == (2, 6, Status.WORKING)
-        assert len(rig.state.news.items) == 1
+        assert (len(rig.state.news.items), rig.state.news.unread) == (150, set())
 
 
 @warped
