@@ -216,11 +216,13 @@ def tenfold() -> Iterator[Row]:
                 settled(program).read_for(6)
                 screens = {"2": "Today's orders", "3": "Positions", "4": "Treść", "5": "Traffic", "1": "Working orders"}
                 changes = [program.type(key, until=text) for key, text in screens.items()]
-                searches = [program.type("/", until="Find")]
-                searches += [program.type(key, until="intl42"[: count + 1]) for count, key in enumerate("intl42")]
-                program.type("\r", until="Filter")
+                searches = [program.type("/", until="ticker or ISIN")]
+                searches += [
+                    program.type(key, until=f"m{'intl42'[: count + 1]}\x1b") for count, key in enumerate("intl42")
+                ]
+                program.type("\r", until="filter holds")
                 program.type("4/", until="The text to look for")
-                searches.append(program.type("9999\r", until="Wiadomość 9999" if feed is large else "Nothing"))
+                searches.append(program.type("4242\r", until="Wiadomość 4242" if feed is large else "Nothing"))
         runs = [(_start("arkusz", large, large_home), _start("arkusz", usual, usual_home)) for _ in range(5)]
     yield "10× the data: slowest search", ms(max(searches)), "", "< 100 ms", max(searches) < 0.1
     yield "10× the data: slowest screen change", ms(max(changes)), "", "< 100 ms", max(changes) < 0.1

@@ -34,6 +34,8 @@ from arkusz.venues.tasks import first_to_end
 
 log = logging.getLogger(__name__)
 
+_NEWS_A_ROUND = 500
+
 Listener = Callable[[set[str]], None]
 """Called after anything has changed, with the ISINs whose quotes have."""
 
@@ -274,6 +276,7 @@ class Desk:
             state.blotter.save()
             self._intake.replay_if_wanted()
             self.archive.load_some_bars(state)
+            state.news.prepare_search(_NEWS_A_ROUND)
             was_stale = state.link.stale
             wants = (state.blotter.revision, state.portfolio.revision)
             if wants != self._wants_revision:

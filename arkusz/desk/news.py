@@ -11,8 +11,9 @@ _SCREENFUL = 100
 
 class News:
     def __init__(self) -> None:
-        self._items: dict[NewsItem, str | None] = {}
-        """Each with its text for searching, once that has been needed."""
+        self._items: dict[NewsItem, str] = {}
+        """Each with its text for searching, unless it is still unprepared."""
+        self._unprepared: list[NewsItem] = []
         self._newest_first: list[NewsItem] | None = None
         self._unsaved: list[NewsItem] = []
         self.unread: set[NewsItem] = set()
@@ -21,14 +22,14 @@ class News:
 
     def load(self, stored: Callable[[int], Iterable[NewsItem]]) -> None:
         """`stored` gives the latest so many. Only a screenful is read now, so that the start does not wait."""
-        self._items, self._unsaved, self.unread = dict.fromkeys(stored(_SCREENFUL)), [], set()
+        self._unsaved, self.unread = [], set()
+        self._use(stored(_SCREENFUL))
         self._stored = stored if len(self._items) == _SCREENFUL else None
-        self._changed()
 
     def load_the_rest(self) -> None:
         if self._stored:
-            self._items, self._stored = dict.fromkeys(self._stored(MOST_ITEMS)), None
-            self._changed()
+            self._use(self._stored(MOST_ITEMS))
+            self._stored = None
 
     @property
     def items(self) -> list[NewsItem]:
@@ -43,7 +44,8 @@ class News:
         self.load_the_rest()
         if item in self._items:
             return False
-        self._items[item] = None
+        self._items[item] = ""
+        self._unprepared.append(item)
         self._unsaved.append(item)
         self.unread.add(item)
         if len(self._items) > MOST_ITEMS:
@@ -58,18 +60,26 @@ class News:
 
     def search(self, folded: str) -> list[NewsItem]:
         """The items that have every word."""
-        words = folded.split()
-        return [item for item in self.items if all(word in self._searchable(item) for word in words)]
+        self.prepare_search(len(self._unprepared))
+        found = self.items
+        for word in folded.split():
+            found = [item for item in found if word in self._items[item]]
+        return found
 
-    def _searchable(self, item: NewsItem) -> str:
-        text = self._items[item]
-        if text is None:
-            text = self._items[item] = fold(f"{item.headline} {item.body}")
-        return text
+    def prepare_search(self, most: int) -> None:
+        """Folding a day's news at once would take too long for a key, so it is done bit by bit beforehand."""
+        for _ in range(min(most, len(self._unprepared))):
+            if (item := self._unprepared.pop()) in self._items:
+                self._items[item] = fold(f"{item.headline} {item.body}")
 
     def take_unsaved(self) -> list[NewsItem]:
         unsaved, self._unsaved = self._unsaved, []
         return unsaved
+
+    def _use(self, items: Iterable[NewsItem]) -> None:
+        self._items = dict.fromkeys(items, "")
+        self._unprepared = list(self._items)
+        self._changed()
 
     def _changed(self) -> None:
         self._newest_first = None

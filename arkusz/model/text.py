@@ -5,7 +5,7 @@ import unicodedata
 
 # C0 and C1 controls could drive a terminal; bidirectional and zero-width marks could disguise a number.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff]")
-_STROKED = str.maketrans("łŁ", "lL")  # Unicode does not decompose these
+_ACCENTS = re.compile("[\u0300-\u036f]")
 
 
 def clean_text(text: str) -> str:
@@ -22,5 +22,4 @@ def fold(text: str) -> str:
     """Lower case without diacritics, so that `zabka` finds `Żabka`."""
     if text.isascii():
         return text.lower()
-    letters = unicodedata.normalize("NFKD", text.translate(_STROKED))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).lower()
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text).lower()).replace("ł", "l")  # ł does not decompose
