@@ -15,6 +15,7 @@ from widgets.palette import Palette
 from widgets.panel import Panel
 from widgets.sheet import SheetPanel
 
+_NEED_STATEMENT = ("cost", "close_position")
 _FOOTER_LAST = ("alert", "close_position")
 
 
@@ -86,5 +87,7 @@ class Chrome:
         ]
         if REPLAY in workspace.scopes:
             offered = [action for action in offered if action.scopes == (REPLAY,) or action.id == "search"]
+        if not workspace.state.offer.statement:
+            offered = [action for action in offered if action.id not in _NEED_STATEMENT]
         offered.sort(key=lambda action: action.id in _FOOTER_LAST)
         return [*((keymap.label(action.id), _(action.brief)) for action in offered), (keymap.label("help"), _("Help"))]

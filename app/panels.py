@@ -38,7 +38,7 @@ class Panels:
         self.funds = Funds(palette, state, lambda: self.accounts.selected)
         self.positions = Positions(palette, state, keys)
         self.headlines = Headlines(palette, state, selectable=True)
-        self.article = NewsReader(palette, lambda: self.headlines.selected, state.news.mark_read)
+        self.article = NewsReader(palette, state, lambda: self.headlines.selected)
         self.traffic = TrafficLog(palette, state, desk.venue.frame_text)
         self.frame = FrameReader(palette, self.traffic)
         self.notices = NoticeLog(palette, state)

@@ -54,11 +54,10 @@ class Headlines(Table[NewsItem]):
 
 
 class NewsReader(Reader):
-    def __init__(
-        self, palette: Palette, item: Callable[[], NewsItem | None], on_read: Callable[[NewsItem], None]
-    ) -> None:
+    def __init__(self, palette: Palette, state: DeskState, item: Callable[[], NewsItem | None]) -> None:
         super().__init__(palette)
-        self._on_read = on_read
+        self._on_read = state.news.mark_read
+        self._offered = state.offer.news
         self._item = item
 
     def subject(self) -> NewsItem | None:
@@ -73,7 +72,7 @@ class NewsReader(Reader):
 
     def text(self, width: int) -> list[Line]:
         if (item := self._item()) is None:
-            return advice(_("The selected item appears here."), width)
+            return advice(_("The selected item appears here."), width) if self._offered else []
         self._on_read(item)
         body = item.body[:_LONGEST_BODY] + ("…" if len(item.body) > _LONGEST_BODY else "")
         return [*paragraphs(item.headline[:_LONGEST_BODY], "strong", width), (), *paragraphs(body, "", width)]

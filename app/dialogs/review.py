@@ -133,7 +133,7 @@ def statement(state: DeskState, review: Review) -> list[Line]:
     whose = [
         (f"{_('Account')} ", "muted"),
         (terms.account, ""),
-        (f" ({account.kind.label})" if account else "", "muted"),
+        (f" ({account.kind.label})" if account and account.kind.label else "", "muted"),
     ]
     if intent.operation is Operation.CANCEL and order:
         return [

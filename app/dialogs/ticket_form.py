@@ -75,7 +75,7 @@ class TicketForm:
     def option_label(self, name: str, option: Any) -> str:  # noqa: ANN401
         if name == "account":
             account = self._state.portfolio.get(option)
-            return f"{option} {account.kind.label}" if account and len(option) < 9 else str(option)
+            return f"{option} {account.kind.label}".strip() if account and len(option) < 9 else str(option)
         return _("no") if option is None else str(option.label)
 
     def choose(self, name: str, steps: int, initial: str = "") -> None:

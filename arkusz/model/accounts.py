@@ -26,7 +26,7 @@ _KIND_LABELS = {
     AccountKind.IKE: "IKE",
     AccountKind.IKZE: "IKZE",
     AccountKind.DERIVATIVES: N_("derivatives"),
-    AccountKind.OTHER: N_("other"),
+    AccountKind.OTHER: "",
 }
 
 # In the order in which they are shown.
