@@ -28,7 +28,9 @@ class Database:
             if not path.exists():
                 with open(path, "ab", opener=open_private):  # SQLite's side files inherit its mode
                     pass
-            self._connection = sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+            self._connection = sqlite3.connect(
+                path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
+            )
         try:
             self._migrate(migrations)
         except StoreError:
