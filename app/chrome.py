@@ -72,7 +72,7 @@ class Chrome:
             notes.append([(_("simulator"), "warning")])
         if account and (most := state.offer.operations_per_day):
             used = state.pacer.used(state.now().date(), account.number)
-            notes.append([(f"{_('ops')} {used}/{most}", "warning" if used > 0.9 * most else "muted")])
+            notes.append([(_("ops") + f" {used}/{most}", "warning" if used > 0.9 * most else "muted")])
         return notes
 
     def _hints(self) -> list[Hint]:

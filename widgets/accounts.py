@@ -121,7 +121,7 @@ class Positions(Table[Holding]):
         line, results = [(_("Positions"), "strong")], [holding.day_result for holding in self.items()]
         if results and None not in results:
             line += [
-                (f" · {_('today, before fees')} ", "muted"),
+                (" · " + _("today, before fees") + " ", "muted"),
                 figures.result(sum(filter(None, results), Decimal(0))),
             ]
         return [*line, (" ", ""), (f" {_('stale')} ", "alarm")] if self._state.link.stale else line

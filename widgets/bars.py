@@ -71,9 +71,9 @@ class StatusBar(Strip):
             return [
                 [(f" {mode_label(state.policy.mode)} ", "live-badge" if live else "badge")],
                 [status],
-                [(f"{_('delay')} " if words else "", "muted"), (delay, "")] if state.offer.delay else (),
+                [(_("delay") + " " if words else "", "muted"), (delay, "")] if state.offer.delay else (),
                 [(account.number, "")] if account else (),
-                [(f"{_('free')} ", "muted"), (format_money(funds), "strong"), (" PLN" * words, "muted")]
+                [(_("free") + " ", "muted"), (format_money(funds), "strong"), (" PLN" * words, "muted")]
                 if funds is not None
                 else (),
             ]
@@ -150,7 +150,7 @@ class Banner(Strip):
             troubles.append(message.format(count=unknown, key=self._keys("resolve")))
         if link.detail:
             retrying = link.link is Link.OFFLINE and state.policy.mode is Mode.LIVE
-            troubles.append(f"{link.detail}. {_('Trying again…') if retrying else ''}")
+            troubles.append(f"{link.detail}. " + (_("Trying again…") if retrying else ""))
         elif link.quotes_refusal:
             troubles.append(link.quotes_refusal)
         if state.blotter.journal_error:

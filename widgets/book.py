@@ -7,7 +7,7 @@ from textual.geometry import Size
 
 from arkusz.desk.board import Quote
 from arkusz.desk.state import DeskState
-from arkusz.language import _
+from arkusz.language import _, pgettext
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.market import BOOK_DEPTH
 from arkusz.model.numbers import format_price, format_quantity
@@ -205,7 +205,7 @@ def _summary(quote: Quote, width: int) -> list[Line]:
         (_("H"), quote.high),
         (_("L"), quote.low),
         (_("Ref"), quote.reference),
-        (_("Close"), quote.close),
+        (pgettext("price", "Close"), quote.close),
     )
     amounts = ((_("Vol"), quote.volume), (_("OI"), quote.open_interest), (_("Turnover"), quote.turnover))
     return [

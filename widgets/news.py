@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from arkusz.desk.state import DeskState
-from arkusz.language import _
+from arkusz.language import _, pgettext
 from arkusz.model.market import NewsItem
 from arkusz.model.text import fold
 from widgets import figures
@@ -68,7 +68,7 @@ class NewsReader(Reader):
 
     def heading(self) -> Line:
         item = self._item()
-        return [(f"{item.time:%d.%m.%Y %H:%M:%S}" if item and item.time else _("News"), "strong")]
+        return [(f"{item.time:%d.%m.%Y %H:%M:%S}" if item and item.time else pgettext("one item", "News"), "strong")]
 
     def text(self, width: int) -> list[Line]:
         if (item := self._item()) is None:

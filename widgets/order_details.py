@@ -81,7 +81,7 @@ class OrderDetails(Reader):
                 [
                     [figures.moment(fill.time, now)],
                     [(f"{format_quantity(fill.quantity):>{digits}} × {format_price(fill.price, decimals)}", "")],
-                    [(f"{_('fee')} {format_money(fill.fee)}", "muted")] if fill.fee else (),
+                    [(_("fee") + f" {format_money(fill.fee)}", "muted")] if fill.fee else (),
                 ]
             )
             for fill in order.fills

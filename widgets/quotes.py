@@ -8,7 +8,7 @@ from typing import NamedTuple
 from arkusz.desk.board import Quote
 from arkusz.desk.state import DeskState
 from arkusz.desk.watchlist import FIRST_LIST
-from arkusz.language import N_, _
+from arkusz.language import N_, _, pgettext
 from arkusz.model.instruments import Instrument
 from arkusz.model.orders import Side
 from widgets import figures
@@ -102,7 +102,7 @@ class QuoteTable(Table[Instrument]):
         watchlist = self._state.watchlist
         name = "" if watchlist.name in ("", FIRST_LIST) else f" {watchlist.name}"
         line = [(_("Filter") + name, "strong"), (f" {len(watchlist.instruments)}/{watchlist.most}", "muted")]
-        line += [(" ", ""), (f" {_('stale')} ", "alarm")] if self._stale else []
+        line += [(" ", ""), (" " + pgettext("narrow title", "stale") + " ", "alarm")] if self._stale else []
         return [*line, (f" · {_(self.sorting)}", "muted")] if self.sorting else line
 
     def when_empty(self) -> str:

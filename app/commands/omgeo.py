@@ -8,7 +8,7 @@ import click
 
 from app.options import Options, pass_options, profile_options
 from arkusz.errors import ArkuszError, InputError, StoreError
-from arkusz.language import _
+from arkusz.language import _, pgettext
 
 if TYPE_CHECKING:
     from arkusz.omgeo.export import Entry
@@ -69,7 +69,7 @@ def export(
         before=counts[Action.DONE_BEFORE],
         skipped=counts[Action.SKIPPED],
     )
-    _say(f"PAPER {summary}" if source.paper else summary)
+    _say(_("PAPER") + f" {summary}" if source.paper else summary)
 
 
 @omgeo.command()
@@ -199,7 +199,7 @@ def _print_reply(file: Path, reply: "Reply") -> None:
     from arkusz.omgeo.replies import fault_text, remedy
     from arkusz.omgeo.rules import EnvelopeError
 
-    _say(f"{file}: " + (_("accepted") if reply.accepted else _("rejected")))
+    _say(f"{file}: " + (_("accepted") if reply.accepted else pgettext("reply", "rejected")))
     for fault in reply.faults:
         _say(f"{fault.code} {fault.severity}".strip() + f": {fault_text(fault)}", "  ")
         if advice := remedy(fault):

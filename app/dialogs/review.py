@@ -138,7 +138,7 @@ def statement(state: DeskState, review: Review) -> list[Line]:
     if intent.operation is Operation.CANCEL and order:
         return [
             *lines,
-            joined([[(f"{_('Remaining')} ", "muted"), (format_quantity(order.remaining), "")], whose], "   "),
+            joined([[(_("Remaining") + " ", "muted"), (format_quantity(order.remaining), "")], whose], "   "),
         ]
     about = "≈ " if review.estimated else ""
     name = _("Contract value") if terms.instrument.kind is Kind.FUTURE else _("Value")

@@ -78,7 +78,7 @@ class OrderCommand:
         for review in reviews:
             order = session.order(review.number) if review.number else None
             self._results[review] = Result(outcome=outcome, reason=reason, order=order, review=review)
-        output.remark(f"{reviews[0].operation.label} {outcome.label} ({reason})")
+        output.remark(f"{reviews[0].operation.label} {outcome.label_for(reviews[0].operation)} ({reason})")
 
     def _tell(self, result: Result) -> None:
         self._results[result.review] = result
@@ -118,7 +118,7 @@ def _review_lines(reviews: Sequence[Review], *, live: bool) -> list[str]:
 def _result_line(result: Result) -> str:
     order, review = result.order, result.review
     number = (order.number if order else None) or review.number
-    line = " ".join(filter(None, (review.operation.label, number, result.outcome.label)))
+    line = " ".join(filter(None, (review.operation.label, number, result.outcome.label_for(review.operation))))
     line += f" ({result.reason})" if result.reason else ""
     if result.outcome is Outcome.UNKNOWN:
         return _("{result}. It may have taken effect: check with the broker before you repeat it").format(result=line)

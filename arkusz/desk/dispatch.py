@@ -67,7 +67,8 @@ class Dispatcher:
         request = Request(operation=intent.operation, asked=asked, before=before, time=state.now(), stamp=time.time())
         order.requests.append(request)
         what = ", ".join(differences(before, asked)) if before else describe(asked)
-        blotter.note(order, f"{request.operation.label} {Outcome.PENDING.label}" + (f": {what}" if what else ""))
+        sent = f"{request.operation.label} {Outcome.PENDING.label_for(request.operation)}"
+        blotter.note(order, f"{sent}: {what}" if what else sent)
         # A cancel lowers the user's risk, so it goes even if it cannot be written down.
         if not blotter.save(durable=True) and intent.operation is not Operation.CANCEL:
             order.requests.pop()
@@ -100,6 +101,8 @@ class Dispatcher:
         return await self._venue.cancel(order.key, target_of(order))
 
     def _deny(self, intent: Intent, reason: str) -> Result:
-        self._state.tell(Topic.REJECT, f"{intent.operation.label} {Outcome.DENIED.label}: {reason}")
+        self._state.tell(
+            Topic.REJECT, f"{intent.operation.label} {Outcome.DENIED.label_for(intent.operation)}: {reason}"
+        )
         self._publish()
         return Result(Outcome.DENIED, reason, intent.order)

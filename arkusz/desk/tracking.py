@@ -153,7 +153,7 @@ class Tracker:
 
     def settle(self, order: Order, request: Request, outcome: Outcome, reason: str = "") -> None:
         request.outcome, request.reason, request.provisional = outcome, reason, False
-        text = f"{request.operation.label} {outcome.label}" + (f" ({reason})" if reason else "")
+        text = f"{request.operation.label} {outcome.label_for(request.operation)}" + (f" ({reason})" if reason else "")
         self.blotter.note(order, text, _OUTCOME_TOPICS.get(outcome, Topic.REJECT))
 
     def confirm(self, order: Order, request: Request, *, provisional: bool = False) -> None:

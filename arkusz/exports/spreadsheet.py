@@ -52,7 +52,7 @@ def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
 
 def _unwritable(path: Path, error: OSError) -> StoreError:
     message = _("Cannot write {path}: {cause}").format(path=path, cause=error.strerror)
-    return StoreError(f"{message}. {_('Is it open in Excel?')}" if isinstance(error, PermissionError) else message)
+    return StoreError(f"{message}. " + _("Is it open in Excel?") if isinstance(error, PermissionError) else message)
 
 
 def _written(cell: Cell) -> str:

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from arkusz.language import N_, _
+from arkusz.language import N_, _, pgettext
 from arkusz.model.instruments import Instrument
 
 
@@ -189,4 +189,7 @@ class Operation(StrEnum):
 
     @property
     def label(self) -> str:
-        return {Operation.NEW: _("Order"), Operation.MODIFY: _("Modify"), Operation.CANCEL: _("Cancel")}[self]
+        """A noun, unlike the keys of the same names."""
+        if self is Operation.NEW:
+            return _("Order")
+        return pgettext("request", "Modify") if self is Operation.MODIFY else pgettext("request", "Cancel")

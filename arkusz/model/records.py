@@ -9,7 +9,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from arkusz.language import N_, _
+from arkusz.language import N_, _, pgettext
 from arkusz.model.events import Fill
 from arkusz.model.orders import Operation, Status, Terms
 
@@ -32,6 +32,20 @@ class Outcome(StrEnum):
     @property
     def label(self) -> str:
         return _(_OUTCOME_LABELS[self])
+
+    def label_for(self, operation: Operation) -> str:
+        """To follow the operation's label. In Polish an order has one gender, and a modify or a cancel another."""
+        if operation is Operation.NEW:
+            return self.label
+        return {
+            Outcome.PENDING: pgettext("modify or cancel", "sent"),
+            Outcome.CONFIRMED: pgettext("modify or cancel", "confirmed"),
+            Outcome.REFUSED: pgettext("modify or cancel", "refused"),
+            Outcome.DENIED: pgettext("modify or cancel", "denied locally"),
+            Outcome.NOT_SENT: pgettext("modify or cancel", "not sent"),
+            Outcome.UNKNOWN: pgettext("modify or cancel", "unknown"),
+            Outcome.NO_EFFECT: pgettext("modify or cancel", "had no effect"),
+        }[self]
 
 
 _OUTCOME_LABELS = {

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from arkusz.language import N_, _
 from arkusz.model.numbers import format_price, format_quantity
-from arkusz.model.orders import OrderType, Status, Terms, Validity
+from arkusz.model.orders import Operation, OrderType, Status, Terms, Validity
 from arkusz.model.records import Order
 
 _TYPE_PHRASES = {
@@ -86,7 +86,7 @@ def validity_label(terms: Terms) -> str:
 def state_label(order: Order) -> str:
     change = order.change
     if change and order.state is Status.UNKNOWN:
-        return f"{change.operation.label.lower()} {Status.UNKNOWN.label}"
+        return _("modify unknown") if change.operation is Operation.MODIFY else _("cancel unknown")
     return _("part filled") if order.state is Status.WORKING and order.filled else order.state.label
 
 

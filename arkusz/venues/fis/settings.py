@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
+from arkusz.language import _
 from arkusz.venues.fis.coding import LONGEST_VALUE, is_plain
 from arkusz.venues.fis.warsaw import CASH_MARKET_GLID, LONGEST_ACCOUNT, Field
 
@@ -33,18 +34,23 @@ class FisSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True)
 
     def __post_init__(self) -> None:
         if self.account is not None and not _fits(self.account, LONGEST_ACCOUNT):
-            raise ValueError(f"`account` is 1 to {LONGEST_ACCOUNT} ASCII characters")
+            raise ValueError(_("`account` is 1 to {most} ASCII characters").format(most=LONGEST_ACCOUNT))
         if not (len(self.glid) == len(CASH_MARKET_GLID) and self.glid.isascii() and self.glid.isalnum()):
-            raise ValueError(f'`glid` is {len(CASH_MARKET_GLID)} characters, such as "{CASH_MARKET_GLID}"')
+            message = _('`glid` is {count} characters, such as "{example}"')
+            raise ValueError(message.format(count=len(CASH_MARKET_GLID), example=CASH_MARKET_GLID))
         if self.sle == self.slc:
-            raise ValueError("`sle` and `slc` are two different subnodes")
+            raise ValueError(_("`sle` and `slc` are two different subnodes"))
         for number, value in (self.fields or {}).items():
             if not (number.isascii() and number.isdecimal() and len(number) <= len(str(_HIGHEST_FIELD))):
-                raise ValueError(f"a key of `fields` is a field's number, from 0 to {_HIGHEST_FIELD}")
+                raise ValueError(
+                    _("a key of `fields` is a field's number, from 0 to {most}").format(most=_HIGHEST_FIELD)
+                )
             if int(number) in set(Field) - {Field.CLIENT_TYPE}:
-                raise ValueError(f"field {number} belongs to each order, so `fields` cannot set it")
+                message = _("field {number} belongs to each order, so `fields` cannot set it")
+                raise ValueError(message.format(number=number))
             if not _fits(value, LONGEST_VALUE):
-                raise ValueError(f"field {number} is 1 to {LONGEST_VALUE} ASCII characters")
+                message = _("field {number} is 1 to {most} ASCII characters")
+                raise ValueError(message.format(number=number, most=LONGEST_VALUE))
 
     @property
     def missing(self) -> list[str]:
