@@ -8,12 +8,13 @@ from app.workspace import Workspace
 from arkusz.desk.policy import Mode
 from arkusz.language import _
 from arkusz.venues.recorded import RecordedVenue
-from widgets.bars import Banner, Footer, StatusBar, Tabs
 from widgets.hints import Hint
 from widgets.lines import Line
+from widgets.navigation import Footer, Tabs
 from widgets.palette import Palette
 from widgets.panel import Panel
 from widgets.sheet import SheetPanel
+from widgets.status import Banner, StatusBar
 
 _NEED_STATEMENT = ("cost", "close_position")
 _FOOTER_LAST = ("alert", "close_position")

@@ -11,8 +11,9 @@ from widgets.accounts import Accounts, Funds, Positions
 from widgets.book import Book
 from widgets.chart import Chart
 from widgets.hints import KeyNames
-from widgets.log import FrameReader, NoticeLog, TrafficLog
+from widgets.log import FrameReader, TrafficLog
 from widgets.news import Headlines, NewsReader
+from widgets.notices import NoticeLog
 from widgets.order_details import OrderDetails
 from widgets.orders import DayOrders, WorkingOrders
 from widgets.palette import Palette

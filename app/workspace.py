@@ -19,7 +19,7 @@ from arkusz.model.instruments import Instrument
 from arkusz.model.notices import Notice, Topic
 from arkusz.model.records import Order
 from arkusz.settings.profile import Profile
-from widgets.bars import NoticeBar
+from widgets.notices import NoticeBar
 from widgets.palette import Palette
 from widgets.panel import Panel
 

@@ -67,7 +67,7 @@ def draw_candles(
     grid = [[_BLANK] * room for _row in range(rows + volume_rows)]
     labels: dict[int, Span] = {
         row: (f" {format_price(round(Decimal(scale.price(row)), decimals), decimals)}", "muted")
-        for row in range(1, rows - 1, _PRICE_LABEL_ROWS)
+        for row in range(_PRICE_LABEL_ROWS, rows - 2, _PRICE_LABEL_ROWS)
         if high > low
     }
     labels |= {

@@ -1,4 +1,4 @@
-"""The Log screen: the traffic, one frame in full, and the notices."""
+"""The Log screen: the traffic, and one frame in full."""
 
 from collections.abc import Callable, Hashable, Sequence
 from datetime import datetime
@@ -8,8 +8,7 @@ from arkusz.desk.traffic import LONGEST_FRAME, Entry
 from arkusz.language import _
 from arkusz.model.clock import WARSAW
 from arkusz.model.text import clean_line
-from widgets.bars import notice_line
-from widgets.lines import Line, paragraphs, wrap
+from widgets.lines import Line, paragraphs
 from widgets.palette import Palette
 from widgets.panel import advice
 from widgets.reader import Reader
@@ -99,19 +98,3 @@ class FrameReader(Reader):
         if (entry := self._traffic.selected) is None:
             return advice(_("The selected item appears here."), width)
         return paragraphs(self._traffic.text_of(entry).replace("><", ">\n<"), "", width)
-
-
-class NoticeLog(Reader):
-    def __init__(self, palette: Palette, state: DeskState) -> None:
-        super().__init__(palette)
-        self._state = state
-
-    def version(self) -> object:
-        return self._state.notices and id(self._state.notices[-1])
-
-    def heading(self) -> Line:
-        return [(_("Notices"), "strong")]
-
-    def text(self, width: int) -> list[Line]:
-        lines = [row for notice in reversed(self._state.notices) for row in wrap(notice_line(notice), width, 11)]
-        return lines or advice(_("Fills, refusals and alerts are kept here."), width)

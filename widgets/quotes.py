@@ -13,7 +13,7 @@ from arkusz.model.instruments import Instrument
 from arkusz.model.orders import Side
 from widgets import figures
 from widgets.hints import KeyNames
-from widgets.lines import Line, Span
+from widgets.lines import Line, Span, shorten
 from widgets.palette import Palette
 from widgets.table import Cells, Column, Table
 
@@ -23,7 +23,7 @@ _FLASH_SECONDS = 0.4
 _SORT_SECONDS = 3.0
 _SPARK_SECONDS = 5.0
 _SPARK_WIDTH = 16
-_SPARKS = "▁▂▃▄▅▆▇"
+_SPARKS = "▁▂▃▄▅▆"  # no taller, so that rows stay apart
 
 SORTINGS: dict[str, Callable[[Quote], Decimal | str] | None] = {
     "": None,
@@ -166,7 +166,7 @@ class QuoteTable(Table[Instrument]):
         if self.shows("day"):
             cells["day"] = self._sparkline(quote)
         if session[1] == "warning" and not self.shows("phase"):  # it matters more than the change
-            cells["change"] = (session[0][:6], "warning")
+            cells["change"] = (shorten(session[0], 7), "warning")
         return {name: (text, "muted") for name, (text, _tone) in cells.items()} if self._stale else cells
 
     def _sparkline(self, quote: Quote) -> Span:
@@ -176,7 +176,7 @@ class QuoteTable(Table[Instrument]):
             count = min(len(bars), _SPARK_WIDTH)
             closes = [bars[(step + 1) * len(bars) // count - 1].close for step in range(count)]
             low, high = min(closes, default=Decimal(0)), max(closes, default=Decimal(0))
-            text = "".join(_SPARKS[round((each - low) / (high - low) * 6) if high > low else 3] for each in closes)
+            text = "".join(_SPARKS[round((each - low) / (high - low) * 5) if high > low else 2] for each in closes)
             span = text, {1: "up-soft", 0: "muted", -1: "down-soft"}[figures.sign(quote.change_percent or 0)]
             self._sparks[quote.instrument.isin] = self._now + _SPARK_SECONDS, span
         return span

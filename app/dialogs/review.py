@@ -19,9 +19,9 @@ from arkusz.model.numbers import format_money, format_quantity
 from arkusz.model.orders import Operation, Terms
 from arkusz.model.wording import describe, differences
 from widgets import figures
-from widgets.bars import mode_label
 from widgets.hints import Hint, hint_parts
 from widgets.lines import Line, joined, wrap
+from widgets.status import mode_label
 
 _CANCELS_LISTED = 5
 

@@ -1,12 +1,9 @@
 """Actions that move between screens, panels and rows, or change what a panel shows."""
 
 from app.actions import LOG, ORDERS
-from app.dialogs.prompt import Confirm, Prompt
+from app.dialogs.prompt import Prompt
 from app.workspace import Workspace
-from arkusz.desk.policy import Mode
-from arkusz.errors import InputError
-from arkusz.language import _, ngettext
-from arkusz.model.numbers import parse_price
+from arkusz.language import _
 from arkusz.venues.recorded import RecordedVenue
 
 
@@ -46,48 +43,8 @@ def hide_quotes(workspace: Workspace) -> None:
     workspace.panels.traffic.with_quotes = not workspace.panels.traffic.with_quotes
 
 
-def enter_cost(workspace: Workspace) -> None:
-    holding, holdings = workspace.panels.positions.selected, workspace.state.holdings
-    if holding is None or not holding.position.quantity:
-        raise InputError(_("No position is selected"))
-    if holding.cost is not None and not holding.cost_entered:
-        raise InputError(_("The cost comes from your fills, which explain the whole position"))
-    title = _("Average cost of {symbol}").format(symbol=holding.position.instrument.symbol)
-    question = _("The price paid for one unit, on average. Leave it empty to forget it.")
-    workspace.open(
-        Prompt(
-            workspace,
-            title,
-            question,
-            lambda text: holdings.enter_cost(holding, parse_price(text, holding.last) if text else None),
-        )
-    )
-
-
 def play(workspace: Workspace, speed_steps: int) -> None:
     """Zero steps pauses or resumes."""
     if isinstance(venue := workspace.desk.venue, RecordedVenue):
         venue.change_speed(speed_steps)
         venue.paused = not (venue.paused or speed_steps)
-
-
-def leave_program(workspace: Workspace) -> None:
-    state, warnings = workspace.state, []
-    if count := workspace.desk.in_flight:
-        message = ngettext(
-            "{count} request has not been answered or not yet sent. Its order may stay live.",
-            "{count} requests have not been answered or not yet sent. Their orders may stay live.",
-            count,
-        )
-        warnings.append(message.format(count=count))
-    if state.policy.mode is Mode.LIVE and (count := state.blotter.open_count):
-        message = ngettext(
-            "{count} order stays working at the broker after you quit.",
-            "{count} orders stay working at the broker after you quit.",
-            count,
-        )
-        warnings.append(message.format(count=count))
-    if not warnings:
-        workspace.host.leave()
-    elif not isinstance(workspace.dialog, Confirm):
-        workspace.open(Confirm(workspace, _("Quit"), warnings, _("Quit"), workspace.host.leave))

@@ -7,7 +7,7 @@ from app.actions import ACTIONS, GROUPS, PAGES
 from app.dialogs.command_line import CommandLine
 from app.dialogs.help import Help
 from app.dialogs.picker import Choice, Picker
-from app.handlers import alerting, dealing, moving, unknown, watching
+from app.handlers import alerting, dealing, moving, positions, quitting, unknown, watching
 from app.workspace import Workspace
 from arkusz.language import _
 from arkusz.model.orders import Side
@@ -48,7 +48,7 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
     "cancel_all": dealing.cancel_all,
     "tick_up": partial(dealing.move_order, ticks=1),
     "tick_down": partial(dealing.move_order, ticks=-1),
-    "close_position": dealing.close_position,
+    "close_position": positions.close_position,
     "size": dealing.next_size,
     "status": dealing.ask_status,
     "resolve": unknown.resolve,
@@ -62,7 +62,7 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
     "interval": lambda workspace: workspace.panels.chart.next_interval(),
     "alert": alerting.add_alert,
     "alerts": alerting.list_alerts,
-    "cost": moving.enter_cost,
+    "cost": positions.enter_cost,
     "hide_quotes": moving.hide_quotes,
     **{page: partial(Workspace.show_page, page=page) for page in PAGES},
     "command": lambda workspace: workspace.open(CommandLine(workspace)),
@@ -71,7 +71,7 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
         _("The theme is {name}. To keep it, put it in the settings").format(name=workspace.host.next_theme())
     ),
     "help": lambda workspace: workspace.open(Help(workspace)),
-    "quit": moving.leave_program,
+    "quit": quitting.leave_program,
     "next_panel": partial(moving.next_panel, steps=1),
     "previous_panel": partial(moving.next_panel, steps=-1),
     "up": _move(-1),

@@ -63,6 +63,8 @@ def parse_price(text: str, near: Decimal | None = None) -> Decimal:
 
 
 def parse_date(text: str) -> date:
+    if not text.strip():
+        raise InputError(_("Enter a date"))
     message = _("{text} is not a date: write it as 2027-03-19 or 19.03.2027").format(text=quoted(text))
     for form in _DATES:
         if found := form.fullmatch(text.strip()):
@@ -74,6 +76,8 @@ def parse_date(text: str) -> date:
 
 
 def parse_time(text: str) -> time:
+    if not text.strip():
+        raise InputError(_("Enter a time"))
     if found := _TIME.fullmatch(text.strip()):
         return time(int(found[1]), int(found[2]))
     raise InputError(_("{text} is not a time: write it as 16:30").format(text=quoted(text)))

@@ -22,6 +22,11 @@ _WELCOME = (
         "Fees are charged, and funds or shares are held for as long as an order works.",
     ),
     (
+        "[SIM] Witaj: ten rynek jest symulowany",
+        "Nazwy papierów są prawdziwe. Kursy, transakcje i wiadomości są generowane, a pieniądze nie są prawdziwe.\n"
+        "Twoje zlecenie czeka w kolejce za wcześniejszymi z tym samym limitem i może być wykonane w częściach.",
+    ),
+    (
         "[SIM] Welcome: this market is simulated",
         "The symbols are real. Every price, trade and news item is generated, and no money is at stake.\n"
         "`arkusz sim --reset` gives you a new paper account.",
@@ -37,7 +42,9 @@ class Newsroom:
 
     def first_items(self, now: float) -> list[NewsItem]:
         stories = [self._story(now - minutes * 60) for minutes in (47, 19)]
-        return stories + [NewsItem(local(int(now) - 2 + order), *item) for order, item in enumerate(_WELCOME)]
+        return stories + [
+            NewsItem(local(int(now) - len(_WELCOME) + order), *item) for order, item in enumerate(_WELCOME)
+        ]
 
     def due(self, now: float) -> list[NewsItem]:
         if now < self._next_story:
@@ -49,4 +56,4 @@ class Newsroom:
         tag, headline, body = self._random.choice(_STORIES)
         facts = {"company": self._random.choice(_COMPANIES), "number": self._random.randint(3, 40)}
         headline, body = headline.format_map(facts), body.format_map(facts)
-        return NewsItem(local(int(moment)), f"[{tag}] {headline} (simulated)", f"{body}\n\n{_DISCLAIMER}")
+        return NewsItem(local(int(moment)), f"[SIM] [{tag}] {headline} (simulated)", f"{body}\n\n{_DISCLAIMER}")

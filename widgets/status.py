@@ -1,56 +1,25 @@
-"""The unframed strips at the top and the bottom of every screen."""
+"""What is always in view: the mode, the link and the account, and whatever is wrong."""
 
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from arkusz.desk.policy import Mode
 from arkusz.desk.state import DeskState
 from arkusz.language import _, ngettext
 from arkusz.model.accounts import Account
 from arkusz.model.events import Link
-from arkusz.model.notices import Notice, Topic
 from arkusz.model.numbers import format_money, format_quantity
 from arkusz.model.orders import Status
-from widgets.hints import Hint, KeyNames, hint_parts
-from widgets.lines import Line, Span, as_many_as_fit, fit, joined, spread, toned, width_of, wrap
+from widgets.hints import KeyNames
+from widgets.lines import Line, fit, joined, spread, toned, width_of, wrap
 from widgets.palette import Palette
-from widgets.panel import Panel
-
-_TOPIC_MARKS: dict[Topic, Span] = {
-    Topic.ORDER: ("✓", "accent"),
-    Topic.FILL: ("●", "up strong"),
-    Topic.REJECT: ("✗", "error"),
-    Topic.UNKNOWN: ("?", "warning strong"),
-    Topic.ALERT: ("◆", "warning strong"),
-    Topic.LINK: ("!", "warning strong"),
-    Topic.WARNING: ("!", "warning"),
-    Topic.INFO: ("·", ""),
-}
-_GRAVE = (Topic.REJECT, Topic.UNKNOWN, Topic.ALERT)
-_FRESH_SECONDS = 8.0
-_MOST_NOTICE_ROWS = 3
+from widgets.ribbon import Ribbon
 
 
 def mode_label(mode: Mode) -> str:
     return {Mode.PAPER: _("PAPER"), Mode.LIVE: _("LIVE"), Mode.REPLAY: _("REPLAY")}[mode]
 
 
-def notice_line(notice: Notice) -> Line:
-    mark, tone = _TOPIC_MARKS[notice.topic]
-    return [(f"{notice.time:%H:%M:%S} ", "muted"), (f"{mark} {notice.text}", tone)]
-
-
-class Strip(Panel):
-    """Small enough to be drawn afresh to find out whether it has changed."""
-
-    framed = False
-    pace = 0.1
-
-    def version(self) -> object:
-        return self.draw(*self.tile)
-
-
-class StatusBar(Strip):
+class StatusBar(Ribbon):
     """On a live account the whole bar is red."""
 
     def __init__(self, palette: Palette, state: DeskState, account: Callable[[], Account | None]) -> None:
@@ -85,42 +54,7 @@ class StatusBar(Strip):
         return [toned(line, "bar")]
 
 
-class Tabs(Strip):
-    """`tabs` gives each screen's key, name, count and whether it is the one shown."""
-
-    def __init__(
-        self,
-        palette: Palette,
-        tabs: Callable[[], Sequence[tuple[str, str, int, bool]]],
-        notes: Callable[[], Sequence[Line]],
-    ) -> None:
-        super().__init__(palette)
-        self._tabs = tabs
-        self._notes = notes
-
-    def index_at(self, column: int) -> int | None:
-        for index, part in enumerate(self._parts()):
-            if (column := column - width_of(part)) < 0:
-                return index
-        return None
-
-    def draw(self, width: int, height: int) -> list[Line]:
-        tabs = joined(self._parts(), "")
-        return [spread(tabs, [*as_many_as_fit(self._notes(), width - width_of(tabs) - 1), (" ", "")], width)]
-
-    def _parts(self) -> list[Line]:
-        parts: list[Line] = []
-        for key, name, count, shown in self._tabs():
-            part = [
-                (f" {key} ", "accent"),
-                (name, "strong" if shown else "muted"),
-                (f" ({count}) " if count else " ", "muted"),
-            ]
-            parts.append(toned(part, "selected") if shown else part)
-        return parts
-
-
-class Banner(Strip):
+class Banner(Ribbon):
     """What is wrong, for as long as it is. It takes no room otherwise."""
 
     def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
@@ -159,41 +93,3 @@ class Banner(Strip):
             message = _("Cancelling at the broker's pace: {done} of {total} sent")
             troubles.append(message.format(done=state.cancels_done, total=state.cancels_done + waiting))
         return troubles
-
-
-class NoticeBar(Strip):
-    """The latest notice. A refusal or an alert holds its place for a while against lesser news."""
-
-    def __init__(self, palette: Palette) -> None:
-        super().__init__(palette)
-        self._shown: list[tuple[Notice, float]] = []
-
-    def show(self, notice: Notice) -> None:
-        now = time.monotonic()
-        grave = [(each, since) for each, since in self._shown if each.topic in _GRAVE and now - since < _FRESH_SECONDS]
-        self._shown = [*([] if notice.topic in _GRAVE else grave[-1:]), (notice, now)]
-
-    def draw(self, width: int, height: int) -> list[Line]:
-        fresh = [notice for notice, since in self._shown if time.monotonic() - since < _FRESH_SECONDS]
-        if not fresh:
-            return [
-                [(" " + "".join(text for text, _tone in notice_line(each)), "muted")]
-                for each, _since in self._shown[-1:]
-            ]
-        rows = [row for notice in fresh for row in wrap([(" ", ""), *notice_line(notice)], width - 1, 12)]
-        return rows[:_MOST_NOTICE_ROWS]
-
-
-class Footer(Strip):
-    """The last hint is never left out."""
-
-    pace = 1.0
-
-    def __init__(self, palette: Palette, hints: Callable[[], Sequence[Hint]]) -> None:
-        super().__init__(palette)
-        self._hints = hints
-
-    def draw(self, width: int, height: int) -> list[Line]:
-        *first, last = hint_parts(self._hints())
-        line = joined([as_many_as_fit(first, width - width_of(last) - 4), last])
-        return [toned(fit([(" ", ""), *line], width), "bar")]

@@ -1,0 +1,69 @@
+"""Actions on a position."""
+
+from app.actions import TRADE
+from app.dialogs.prompt import Prompt
+from app.dialogs.review import ReviewDialog
+from app.dialogs.ticket import Ticket
+from app.workspace import Workspace
+from arkusz.desk.review import new_order
+from arkusz.errors import InputError
+from arkusz.language import _
+from arkusz.model.accounts import Position
+from arkusz.model.numbers import parse_price
+from arkusz.model.orders import Side, Terms
+
+
+def close_position(workspace: Workspace) -> None:
+    """A limit order at the best opposite price, for all that is not already in orders."""
+    account, position = _position_to_close(workspace)
+    instrument, side = position.instrument, Side.SELL if position.quantity > 0 else Side.BUY
+    quantity = abs(position.free)
+    if instrument.kind.is_derivative:  # a closing order does not block a contract, as it does a share
+        closing = [order for order in workspace.state.blotter.open_orders() if order.terms.side is side]
+        mine = [
+            order
+            for order in closing
+            if (order.terms.account, order.terms.instrument.isin) == (account, instrument.isin)
+        ]
+        quantity = min(quantity, abs(position.quantity) - sum(order.remaining for order in mine))
+    if quantity <= 0:
+        raise InputError(_("All of the position is in working orders already"))
+    price = None if workspace.state.link.stale else workspace.state.board.quote(instrument).best(side.opposite)
+    terms = Terms(account=account, instrument=instrument, side=side, quantity=quantity, price=price)
+    workspace.open(ReviewDialog(workspace, [new_order(terms)]) if price else Ticket(workspace, terms))
+
+
+def enter_cost(workspace: Workspace) -> None:
+    holding, holdings = workspace.panels.positions.selected, workspace.state.holdings
+    if holding is None or not holding.position.quantity:
+        raise InputError(_("No position is selected"))
+    if holding.cost is not None and not holding.cost_entered:
+        raise InputError(_("The cost comes from your fills, which explain the whole position"))
+    title = _("Average cost of {symbol}").format(symbol=holding.position.instrument.symbol)
+    question = _("The price paid for one unit, on average. Leave it empty to forget it.")
+    workspace.open(
+        Prompt(
+            workspace,
+            title,
+            question,
+            lambda text: holdings.enter_cost(holding, parse_price(text, holding.last) if text else None),
+        )
+    )
+
+
+def _position_to_close(workspace: Workspace) -> tuple[str, Position]:
+    instrument = workspace.selected_instrument()
+    held = [
+        (each.account, each.position)
+        for each in workspace.state.holdings.all()
+        if each.position.instrument.isin == instrument.isin
+    ]
+    if workspace.page != TRADE and (holding := workspace.panels.positions.selected):
+        held = [(holding.account, holding.position)]
+    held = [(account, position) for account, position in held if position.quantity]
+    if not held:
+        raise InputError(_("There is no position in {symbol}").format(symbol=instrument.symbol))
+    if len(held) > 1:
+        message = _("{symbol} is held on several accounts: choose one on the Account screen")
+        raise InputError(message.format(symbol=instrument.symbol))
+    return held[0]

@@ -1,0 +1,58 @@
+"""The screens' tabs, and the footer's keys."""
+
+from collections.abc import Callable, Sequence
+
+from widgets.hints import Hint, hint_parts
+from widgets.lines import Line, as_many_as_fit, fit, joined, spread, toned, width_of
+from widgets.palette import Palette
+from widgets.ribbon import Ribbon
+
+
+class Tabs(Ribbon):
+    """`tabs` gives each screen's key, name, count and whether it is the one shown."""
+
+    def __init__(
+        self,
+        palette: Palette,
+        tabs: Callable[[], Sequence[tuple[str, str, int, bool]]],
+        notes: Callable[[], Sequence[Line]],
+    ) -> None:
+        super().__init__(palette)
+        self._tabs = tabs
+        self._notes = notes
+
+    def index_at(self, column: int) -> int | None:
+        for index, part in enumerate(self._parts()):
+            if (column := column - width_of(part)) < 0:
+                return index
+        return None
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        tabs = joined(self._parts(), "")
+        return [spread(tabs, [*as_many_as_fit(self._notes(), width - width_of(tabs) - 1), (" ", "")], width)]
+
+    def _parts(self) -> list[Line]:
+        parts: list[Line] = []
+        for key, name, count, shown in self._tabs():
+            part = [
+                (f" {key} ", "accent"),
+                (name, "strong" if shown else "muted"),
+                (f" ({count}) " if count else " ", "muted"),
+            ]
+            parts.append(toned(part, "selected") if shown else part)
+        return parts
+
+
+class Footer(Ribbon):
+    """The last hint is never left out."""
+
+    pace = 1.0
+
+    def __init__(self, palette: Palette, hints: Callable[[], Sequence[Hint]]) -> None:
+        super().__init__(palette)
+        self._hints = hints
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        *first, last = hint_parts(self._hints())
+        line = joined([as_many_as_fit(first, width - width_of(last) - 4), last])
+        return [toned(fit([(" ", ""), *line], width), "bar")]
