@@ -66,10 +66,11 @@ def _wide_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: SheetH
 
 
 def _narrow_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: SheetHeight) -> Tiles:
-    """The chart, the trades and the news give way first; the five levels never do."""
+    """The chart, the trades and the news give way first; the five levels only to a dialog that must be read whole."""
     needed = sheet_height(area.width)
     roomy = min(max(area.height // 2, _BOOK_ROWS), _BOOK_ROWS + 2)
-    top, rest = _cut_top(area, max(min(roomy, area.height - needed - _ORDERS_ROWS), _BOOK_ROWS))
+    top_rows = max(min(roomy, area.height - needed - _ORDERS_ROWS), _BOOK_ROWS)
+    top, rest = _cut_top(area, min(top_rows, area.height - needed))
     quotes, book = _cut_right(top, min(max(area.width * 63 // 100, 46), 60))
     dialog, rest = _cut_top(rest, needed if rest.height - needed > 2 or not needed else rest.height)
     middle, rest = _cut_top(rest, rest.height - 11 if rest.height - 11 >= _CHART_LEAST_ROWS else 0)

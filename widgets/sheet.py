@@ -14,7 +14,7 @@ from widgets.reader import Reader
 
 class Sheet(Protocol):
     shown_at: float | None
-    """When it first reached the screen, by the clock that stamps key presses, which differs between systems."""
+    """When its last line first reached the screen, by the clock that stamps keys, which differs between systems."""
 
     def heading(self) -> Line: ...
 
@@ -54,6 +54,6 @@ class SheetPanel(Reader):
         return super().draw(width, height)
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        if self._drawn and self._drawn.shown_at is None:
+        if self._drawn and self._drawn.shown_at is None and not self._below:
             self._drawn.shown_at = Message().time
         return super().render_lines(crop)

@@ -12,6 +12,7 @@ from arkusz.desk.commands import read_price, read_quantity
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
 from arkusz.gpw.order_rules import (
+    LONGEST_VALIDITY,
     MODIFIABLE,
     PRICE_FIELDS,
     TYPE_RULES,
@@ -95,7 +96,8 @@ class TicketForm:
         if name in PRICE_FIELDS:
             value = quote.grid.step(value, steps) if value else quote.price and quote.grid.floor(quote.price)
         elif name == "expire_date":
-            value = max((value or now.date()) + timedelta(days=steps), now.date())
+            ahead = (value or now.date()) - now.date() + timedelta(days=steps)
+            value = now.date() + min(max(ahead, timedelta(0)), LONGEST_VALIDITY)
         elif name == "expire_time":
             moment = now.replace(hour=value.hour, minute=value.minute) if value else now
             value = f"{moment + timedelta(minutes=5 * steps):%H:%M}"

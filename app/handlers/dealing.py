@@ -1,6 +1,6 @@
 """Actions that prepare an order. None of them sends one: each ends in a ticket or a review."""
 
-from app.actions import ACCOUNT
+from app.actions import ACCOUNT, ORDERS
 from app.dialogs.review import ReviewDialog, moved
 from app.dialogs.ticket import Ticket
 from app.workspace import Workspace
@@ -11,7 +11,7 @@ from arkusz.language import _
 from arkusz.model.instruments import Kind
 from arkusz.model.notices import Topic
 from arkusz.model.numbers import format_quantity
-from arkusz.model.orders import Side, Status, Terms
+from arkusz.model.orders import Side, Terms
 from arkusz.model.records import Order
 from arkusz.model.wording import state_label
 
@@ -47,7 +47,9 @@ def move_order(workspace: Workspace, ticks: int) -> None:
 
 
 def cancel(workspace: Workspace) -> None:
-    workspace.open(ReviewDialog(workspace, [cancellation(_open_order(workspace))]))
+    """On the Orders screen even one that seems to have ended, in case its status is wrong."""
+    order = workspace.selected_order() if workspace.page == ORDERS else _open_order(workspace)
+    workspace.open(ReviewDialog(workspace, [cancellation(order)]))
 
 
 def cancel_all(workspace: Workspace) -> None:
@@ -78,6 +80,6 @@ def ask_status(workspace: Workspace) -> None:
 
 def _open_order(workspace: Workspace) -> Order:
     order = workspace.selected_order()
-    if not (order.state.is_open or order.status is Status.DISMISSED):
+    if not order.state.is_open:
         raise InputError(_("The order is already {state}").format(state=state_label(order)))
     return order

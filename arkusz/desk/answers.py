@@ -1,5 +1,7 @@
 """What a synchronous answer means for the order that it is about."""
 
+from msgspec.structs import replace
+
 from arkusz.desk.life import IN_BETWEEN, is_out_of_date
 from arkusz.desk.tracking import Tracker
 from arkusz.language import _
@@ -20,6 +22,7 @@ _FAILURES = {
 def take_answer(tracker: Tracker, order: Order, request: Request, answer: Answer) -> None:
     request.answered = True
     tracker.blotter.touch(order)
+    tracker.doubts.start_over(order.key)
     if request.operation is Operation.NEW:
         _answer_to_new(tracker, order, request, answer)
     elif request.outcome is not Outcome.PENDING:
@@ -30,21 +33,37 @@ def take_answer(tracker: Tracker, order: Order, request: Request, answer: Answer
             tracker.doubt(order)  # a refusal often means that the order is not as it was thought to be
     else:
         report = answer.report
+        if (
+            not order.status.is_open and report.status in IN_BETWEEN
+        ):  # the broker took it, so the order was live after all
+            order.status = Status.WORKING
+            tracker.blotter.touch(order)
         if report.status not in IN_BETWEEN and not is_out_of_date(order, report):
             tracker.apply(order, report, provisional=True)
-        if request.outcome is Outcome.PENDING:
+        if request.outcome is Outcome.PENDING and not order.status.is_open:
+            tracker.settle(order, request, Outcome.NO_EFFECT, order.status.label)
+        elif request.outcome is Outcome.PENDING:
             tracker.doubt(order)
 
 
 def take_status(tracker: Tracker, order: Order, report: OrderReport) -> None:
     """The answer to a direct question, which no report has overtaken. It overrules all else."""
+    if (
+        report.terms
+        and report.status is Status.WORKING
+        and report.filled is not None
+        and report.filled < order.reported_filled
+    ):
+        # The broker's count has begun again, as it would if it took a replace's quantity for the remainder.
+        total = report.terms.quantity + order.reported_filled - report.filled
+        report = replace(report, terms=replace(report.terms, quantity=total), filled=order.reported_filled)
     tracker.apply(order, report)
     surplus = 0 if report.filled is None else max(order.quantity_in_fills - report.filled, 0)
     if surplus > order.surplus:
         order.surplus = surplus
         message = _("The broker counts {total} filled, which is less than the fills that it reported")
         tracker.blotter.note(order, message.format(total=format_quantity(report.filled or 0)), Topic.WARNING)
-        tracker.doubts.pop(order.key, None)
+        tracker.doubts.remove(order.key)
     if report.status is Status.WORKING:
         give_up_on_changes(tracker, order)
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from datetime import datetime
 
+from arkusz.desk.life import is_sketchy
 from arkusz.errors import InputError, StoreError
 from arkusz.language import _
 from arkusz.model.clock import Clock
@@ -21,7 +22,7 @@ Tell = Callable[[Topic, str], None]
 # What the broker has said of an order, as against what was asked of it here.
 _BROKERS_FIELDS = (
     *("order_id", "handle", "terms", "status"),
-    *("reported_filled", "reported_at", "surplus", "superseded", "fills"),
+    *("reported_filled", "reported_at", "surplus", "superseded", "former_handles", "fills"),
 )
 
 
@@ -101,6 +102,8 @@ class Blotter:
 
     def merge(self, ours: Order, found: Order) -> None:
         """`found` was taken for an order from elsewhere, and is `ours`."""
+        if is_sketchy(found.terms):  # only its fills have been seen
+            found.terms = ours.terms
         for name in _BROKERS_FIELDS:
             setattr(ours, name, getattr(found, name))
         ours.requests += found.requests

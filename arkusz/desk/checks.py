@@ -19,7 +19,7 @@ from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase, TradingStatus, session_label
 from arkusz.model.numbers import format_money, format_price, format_quantity
 from arkusz.model.orders import Operation, OrderType, Side, Status, Terms
-from arkusz.model.records import Order, Outcome
+from arkusz.model.records import Outcome
 from arkusz.model.wording import state_label
 
 REPEAT_SECONDS = 120
@@ -29,7 +29,7 @@ SLOW_FEED_MS = 5000
 def review(state: DeskState, intent: Intent) -> Review:
     if intent.operation is Operation.CANCEL:
         # No check blocks a cancel: it is denied only where there is nothing to send.
-        return Review(intent, _denials(_unreachable(state, intent.order)), list(_cancel_warnings(state, intent)))
+        return Review(intent, _denials(_unreachable(state, intent)), list(_cancel_warnings(state, intent)))
     terms, quote = intent.terms, state.board.quote(intent.terms.instrument)
     breaches = order_rules.breaches(terms, state.now())
     if intent.order and intent.before:
@@ -55,16 +55,19 @@ def _denials(reasons: Iterator[str]) -> list[Breach]:
     return [Breach("", reason, certain=True) for reason in reasons]
 
 
-def _unreachable(state: DeskState, order: Order | None) -> Iterator[str]:
+def _unreachable(state: DeskState, intent: Intent) -> Iterator[str]:
+    order = intent.order
     if state.policy.read_only:
         yield _("This run is read-only: no order can be sent")
     if order and not order.addressable:
         yield _("The broker has given this order no number, so it cannot be changed from here")
-    elif order and not (order.state.is_open or order.status is Status.DISMISSED):
+    elif order and intent.was_open and not order.state.is_open:
         yield _("The order is already {state}").format(state=state_label(order))
 
 
 def _cancel_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
+    if intent.order and not intent.was_open:  # it may be sent all the same, in case the status is wrong
+        yield _("The order is already {state}").format(state=state_label(intent.order))
     change = intent.order.change if intent.order else None
     if change and change.operation is Operation.CANCEL:
         yield _("A cancel for this order has already been sent")
@@ -74,7 +77,7 @@ def _cancel_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
 
 def _obstacles(state: DeskState, intent: Intent, quote: Quote) -> Iterator[str]:
     order, offer = intent.order, state.offer
-    yield from _unreachable(state, order)
+    yield from _unreachable(state, intent)
     if state.link.obstacle:
         yield state.link.obstacle
     if order and intent.before:

@@ -1,21 +1,19 @@
 """The desk: applies every event from a venue, keeps the venue's filter, and sends the user's orders."""
 
 import asyncio
-import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import date
 from pathlib import Path
 from typing import Any
-
-from msgspec import Struct
 
 from arkusz.desk import checks, reconciling
 from arkusz.desk.archive import Archive
 from arkusz.desk.catalog import Catalog
 from arkusz.desk.dispatch import Dispatcher
+from arkusz.desk.inquiries import Inquiries
 from arkusz.desk.intake import Intake
+from arkusz.desk.listing import Listing
 from arkusz.desk.matching import candidates, is_lost
 from arkusz.desk.pacing import Pacer
 from arkusz.desk.policy import Policy
@@ -24,31 +22,19 @@ from arkusz.desk.state import DeskState
 from arkusz.desk.tracking import Tracker
 from arkusz.errors import InputError, VenueError
 from arkusz.language import _
-from arkusz.model.events import Event, Link
-from arkusz.model.instruments import Instrument, InstrumentQuery
-from arkusz.model.notices import Topic
+from arkusz.model.events import Event
+from arkusz.model.instruments import Instrument
 from arkusz.model.records import Order, Outcome
 from arkusz.store.preferences import Preferences
 from arkusz.venues.protocol import Channel, Tap, Venue
 from arkusz.venues.tasks import first_to_end
 
-log = logging.getLogger(__name__)
-
+_ROUND_SECONDS = 0.25
+_SAVING_SECONDS = 5.0
 _NEWS_A_ROUND = 500
 
 Listener = Callable[[set[str]], None]
 """Called after anything has changed, with the ISINs whose quotes have."""
-
-
-class Patience(Struct, frozen=True):
-    """In seconds."""
-
-    round: float = 0.25
-    doubt: float = 2.0
-    confirmation: float = 10.0
-    saving: float = 5.0
-    listing: float = 10.0
-    first_quote: float = 1.0
 
 
 class Desk:
@@ -61,12 +47,10 @@ class Desk:
         preferences: Preferences,
         policy: Policy,
         watch: Sequence[str] | None = None,
-        patience: Patience | None = None,
     ) -> None:
         self.venue = venue
         self.preferences = preferences
         self._folder = folder
-        self._patience = patience or Patience()
         self.archive = Archive(folder(False))
         self.state = DeskState(venue.offer, venue.now, policy, self.archive.journal, preferences, watch, self._rewatch)
         self.listeners: list[Listener] = []
@@ -78,7 +62,8 @@ class Desk:
         self._changed = asyncio.Event()
         self._peeked: list[Instrument] = []
         self._wants_revision: object = None
-        self.listing_tried = False
+        self._inquiries = Inquiries(self.state, self._tracker, venue, self.publish, self.reconcile)
+        self._listing = Listing(self.state, venue, self.until, self._use_catalog)
         self.state.news.load(self.archive.market.news)
         reconciling.recover(self._tracker)
 
@@ -88,9 +73,9 @@ class Desk:
         try:
             await first_to_end(
                 self.venue.run(self.apply, self._tap),
-                self._keep_listing(),
+                self._listing.keep(),
                 self._keep_house(),
-                self._resolve_doubts(),
+                self._inquiries.resolve_doubts(),
                 self._keep_saving(),
             )
         finally:
@@ -127,6 +112,10 @@ class Desk:
         return False
 
     @property
+    def listing_tried(self) -> bool:
+        return self._listing.tried
+
+    @property
     def ready(self) -> bool:
         return not self.state.link.obstacle and self.listing_tried
 
@@ -153,7 +142,7 @@ class Desk:
             raise InputError(_("This run is read-only: no order can be sent"))
         if not order.addressable:
             raise InputError(_("The broker has given this order no number, so it cannot be asked about"))
-        if reason := await reconciling.ask_status(self._tracker, self.venue, order, self.publish):
+        if reason := await self._inquiries.ask(order):
             raise VenueError(_("No status for order {number} ({reason})").format(number=order.number, reason=reason))
 
     def reconcile(self) -> None:
@@ -223,7 +212,7 @@ class Desk:
             return
         state, archive = self.state, Archive(self._folder(simulated))
         self.close()
-        self.archive, self.listing_tried = archive, False
+        self.archive, self._listing.tried = archive, False
         state.blotter.load(archive.journal)
         state.alerts.load(archive.journal)
         state.pacer = Pacer(state.offer, state.blotter)
@@ -233,46 +222,17 @@ class Desk:
         reconciling.recover(self._tracker)
         self._rewatch()
 
-    async def _keep_listing(self) -> None:
-        """Fetch the instrument list once a day, after the first quotes, so that they do not wait for it."""
-        state = self.state
-        listed_on: date | None = None
-
-        def is_due() -> bool:
-            link = state.link
-            connected = link.link in (Link.ONLINE, Link.QUOTES_ONLY) and bool(link.subscribed or link.quotes_refusal)
-            return connected and (not self.listing_tried or listed_on != state.now().date())
-
-        def has_quotes() -> bool:
-            return not state.board.quotes or any(quote.last or quote.reference for quote in state.board.quotes.values())
-
-        while True:
-            while self.listing_tried and not is_due():  # noqa: ASYNC110 - cheaper than waking on every quote
-                await asyncio.sleep(self._patience.round)
-            await self.until(is_due)
-            await self.until(has_quotes, self._patience.first_quote)
-            try:
-                instruments = await self.venue.instruments(InstrumentQuery())
-                if not instruments:
-                    raise VenueError(_("it is empty"))
-            except VenueError as error:
-                if not self.listing_tried:
-                    state.tell(Topic.WARNING, _("The instrument list did not come: {reason}").format(reason=error))
-                self.listing_tried, listed_on = True, None
-                self.publish()
-                await asyncio.sleep(self._patience.listing)
-            else:
-                self._intake.use_catalog(await asyncio.to_thread(Catalog, instruments))
-                self.listing_tried, listed_on = True, state.now().date()
-                self._rewatch()
-                await asyncio.to_thread(state.catalog.prepare_search)
+    def _use_catalog(self, catalog: Catalog | None) -> None:
+        if catalog is not None:
+            self._intake.use_catalog(catalog)
+        self._rewatch()
 
     async def _keep_house(self) -> None:
         state, was_stale = self.state, False
         while True:
-            await asyncio.sleep(self._patience.round)
+            await asyncio.sleep(_ROUND_SECONDS)
             before = (state.blotter.revision, state.blotter.journal_error, was_stale)
-            reconciling.expire_pending(self._tracker, self._patience.confirmation)
+            reconciling.expire_pending(self._tracker)
             state.blotter.save()
             self._intake.replay_if_wanted()
             self.archive.load_some_bars(state)
@@ -285,21 +245,7 @@ class Desk:
             elif state.board.changed or before != (state.blotter.revision, state.blotter.journal_error, was_stale):
                 self.publish()
 
-    async def _resolve_doubts(self) -> None:
-        tracker, state = self._tracker, self.state
-        while True:
-            await asyncio.sleep(self._patience.round)
-            for key, since in list(tracker.doubts.items()):
-                order = state.blotter.orders.get(key)
-                if order is None or not order.addressable or state.policy.read_only:
-                    tracker.doubts.pop(key, None)
-                elif key in tracker.doubts and time.monotonic() - since > self._patience.doubt:
-                    if state.link.obstacle:
-                        break
-                    if reason := await reconciling.ask_status(tracker, self.venue, order, self.publish):
-                        log.warning("No status for order %s: %s", order.number, reason)
-
     async def _keep_saving(self) -> None:
         while True:
-            await asyncio.sleep(self._patience.saving)
+            await asyncio.sleep(_SAVING_SECONDS)
             await self.archive.save_in_background(self.state)

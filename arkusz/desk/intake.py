@@ -34,6 +34,7 @@ class Intake:
         self._replay_wanted = False
         self._replay_asked = -_REPLAY_PAUSE_SECONDS
         self._link_lost = False
+        self._unreadable_before: set[str] = set()
         board = state.board
         self._market: dict[type, Callable[[Any], None]] = {
             Level: board.set_level,
@@ -162,5 +163,6 @@ class Intake:
         if event.about_orders:
             message = _("An order report could not be read ({reason}). Check your orders with the broker")
             self._state.tell(Topic.UNKNOWN, message.format(reason=event.reason))
-            if self._tracker.replay_began is None:  # one within a replay would only come again
+            if self._tracker.replay_began is None and event.reason not in self._unreadable_before:
                 self.want_replay()
+            self._unreadable_before.add(event.reason)  # a replay would only bring the same one again

@@ -3,7 +3,7 @@
 from msgspec.structs import astuple
 
 from arkusz.model.events import OrderReport
-from arkusz.model.orders import OrderType, Status, Terms
+from arkusz.model.orders import Operation, OrderType, Status, Terms
 from arkusz.model.records import Order
 
 # Reports travel on two sockets and may come in any order, so:
@@ -31,20 +31,29 @@ IN_BETWEEN = (Status.MODIFYING, Status.CANCELLING)
 """A report with one of these may carry the old terms or the new."""
 
 
-def is_out_of_date(order: Order, report: OrderReport) -> bool:
+def reported_status(order: Order, report: OrderReport) -> Status:
+    if report.status:
+        return report.status
+    if report.text:  # a code that is not known here
+        return Status.UNKNOWN if order.status.is_open else order.status
+    return order.status if order.status in _ANY else Status.WORKING
+
+
+def is_out_of_date(order: Order, report: OrderReport, *, replayed: bool = False) -> bool:
     if report.status and report.status not in BELIEVES[order.status]:
         return True
-    if report.status in _ENDED:
-        return False
+    if report.status in _ENDED:  # the end of an ID that a replace has superseded need not be the order's
+        cancelling = order.change is not None and order.change.operation is Operation.CANCEL
+        return report.handle in order.former_handles and report.status is not Status.FILLED and not cancelling
     if report.filled is not None and report.filled < order.reported_filled:
         return True
     if report.terms is None or same_terms(report.terms, order.terms) or report.status in IN_BETWEEN:
         return False
     if any(each.outcome.is_unsettled and same_terms(each.asked, report.terms) for each in order.requests):
         return False
-    # A return to earlier terms is an old report, unless its time says otherwise.
+    # A return to earlier terms is an old report, unless its time says otherwise or a replay brings it.
     newer = report.time is not None and order.reported_at is not None and report.time > order.reported_at
-    return not newer and any(same_terms(report.terms, earlier) for earlier in order.superseded)
+    return not (newer or replayed) and any(same_terms(report.terms, earlier) for earlier in order.superseded)
 
 
 def is_sketchy(terms: Terms) -> bool:

@@ -16,6 +16,7 @@ class Intent(Struct, eq=False):
     terms: Terms
     order: Order | None = None
     before: Terms | None = None
+    was_open: bool = True
     used: bool = False
 
 
@@ -28,7 +29,7 @@ def modification(order: Order, terms: Terms) -> Intent:
 
 
 def cancellation(order: Order) -> Intent:
-    return Intent(Operation.CANCEL, order.terms, order, order.terms)
+    return Intent(Operation.CANCEL, order.terms, order, order.terms, was_open=order.state.is_open)
 
 
 class Review(Struct, frozen=True):

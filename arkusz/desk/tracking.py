@@ -7,8 +7,10 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from arkusz.desk.blotter import Blotter
-from arkusz.desk.life import IN_BETWEEN, is_out_of_date, is_sketchy, same_terms
+from arkusz.desk.doubts import Doubts
+from arkusz.desk.life import IN_BETWEEN, is_out_of_date, is_sketchy, reported_status, same_terms
 from arkusz.desk.matching import is_lost, sure_matches
+from arkusz.desk.repeats import Repeats
 from arkusz.language import _
 from arkusz.model.events import Fill, LateRefusal, OrderReport
 from arkusz.model.instruments import Instrument
@@ -23,25 +25,23 @@ _REFUSABLE_SECONDS = 60
 
 
 class Tracker:
-    """`doubts` holds the keys of orders whose reports do not add up, with when that began. They are asked about."""
-
     def __init__(self, blotter: Blotter, complete: Callable[[Instrument], Instrument], *, by_terms: bool) -> None:
         self.blotter = blotter
         self._by_terms = by_terms
         self._complete = complete
-        self.doubts: dict[str, float] = {}
+        self.doubts = Doubts()
         self.reports_heard: Counter[str] = Counter()
         """For each order's key, since the replay began."""
         self.replay_began: float | None = None
-        self._unreplayed: dict[str | None, Counter[tuple[object, ...]]] = {}
+        self._repeats = Repeats()
 
     def start_replay(self) -> None:
         self.replay_began = time.time()
         self.reports_heard.clear()
-        self._unreplayed.clear()
+        self._repeats = Repeats()
 
-    def doubt(self, order: Order) -> None:
-        self.doubts.setdefault(order.key, time.monotonic())
+    def doubt(self, order: Order, *, grave: bool = False) -> None:
+        self.doubts.add(order.key, grave=grave)
 
     def on_report(self, report: OrderReport) -> None:
         order = self.blotter.orders.get(report.reference or "") or self._find(report)
@@ -52,15 +52,17 @@ class Tracker:
                 return
             order = self._adopt(report.terms, report)
         self.reports_heard[order.key] += 1
-        change = order.change
+        change = next((each for each in reversed(order.requests[not order.adopted :]) if _is_refusable(each)), None)
         if report.status is Status.REJECTED and change and self.replay_began is None:
             self._refuse(order, change, report.text)  # more likely the change than the order; the broker is asked
-        elif is_out_of_date(order, report):
+        elif is_out_of_date(order, report, replayed=self.replay_began is not None):
             self._count(order, report)
-            self.doubt(order)
+            if report.handle not in order.former_handles:
+                self._take_handle(order, report)  # a replace may give the order a new one, and end the old
+            self.doubt(order, grave=True)
         else:
             if not (change and change.outcome is Outcome.UNKNOWN):  # a fill's report says nothing of that
-                self.doubts.pop(order.key, None)
+                self.doubts.remove(order.key)
             self.apply(order, report)
         if order.adopted and self.replay_began is None:
             self.match_lost()
@@ -79,11 +81,13 @@ class Tracker:
             )
             order = self._adopt(terms, OrderReport(order_id=fill.order_id, time=fill.time))
         self.reports_heard[order.key] += 1
-        # Two real fills can be alike in everything. So each login may repeat a known fill once, and no more.
-        unreplayed = self._unreplayed.setdefault(order.order_id, Counter(map(_signature, order.fills)))
-        if unreplayed[_signature(fill)]:
-            unreplayed[_signature(fill)] -= 1
-            return
+        if not self._repeats.is_repeat(order, fill):
+            self._add_fill(order, fill)
+        elif self.replay_began is None:
+            self._repeats.set_aside(fill)
+            self.doubt(order)
+
+    def _add_fill(self, order: Order, fill: Fill) -> None:
         order.fills.append(fill)
         if is_sketchy(order.terms):
             order.terms = replace(order.terms, quantity=max(order.terms.quantity, order.quantity_in_fills))
@@ -107,10 +111,7 @@ class Tracker:
             for order in (self.blotter if anonymous else filter(None, [named]))
             for request in order.requests
             if refusal.operation in (None, request.operation)
-            and (
-                request.outcome.is_unsettled
-                or (request.provisional and time.time() - request.stamp < _REFUSABLE_SECONDS)
-            )
+            and _is_refusable(request)
             and (anonymous or request.operation is not Operation.NEW)
         ]
         if len(suspects) == 1 and suspects[0][1].operation is not Operation.NEW:
@@ -119,20 +120,20 @@ class Tracker:
         self.blotter.tell(Topic.REJECT, _("The broker refused a request ({reason})").format(reason=refusal.reason))
         for order in {named, *(order for order, _request in suspects)}:
             if order:
-                self.doubt(order)
+                self.doubt(order, grave=True)
 
     def apply(self, order: Order, report: OrderReport, *, provisional: bool = False) -> None:
         """Take a report as the truth."""
         before, status_before = order.terms, order.status
-        identity = (report.order_id or order.order_id, report.handle or order.handle)
-        status = report.status or (order.status if order.status.is_working or report.text else Status.WORKING)
-        if report.status is None and report.text:  # a code that is not known here
-            status = Status.UNKNOWN if order.status.is_open else order.status
-        if identity != (order.order_id, order.handle) or status is not order.status:
-            (order.order_id, order.handle), order.status = identity, status
+        status = reported_status(order, report)
+        if status is not order.status or not order.order_id:
+            order.order_id, order.status = report.order_id or order.order_id, status
             self.blotter.touch(order)
+        self._take_handle(order, report)
         self._count(order, report)
         self._take_terms(order, report)
+        for fill in self._repeats.proven_real(order):
+            self._add_fill(order, fill)
         order.reported_at = max(filter(None, (order.reported_at, report.time)), default=None)
         told = self._settle_requests(order, report, provisional=provisional)
         if (
@@ -173,8 +174,8 @@ class Tracker:
     def join(self, ours: Order, found: Order) -> None:
         self.blotter.merge(ours, found)
         self.reports_heard[ours.key] += self.reports_heard.pop(found.key, 0)
-        if self.doubts.pop(found.key, None):
-            self.doubt(ours)
+        if found.key in self.doubts:
+            self.doubt(ours, grave=self.doubts.is_grave(found.key))
         if ours.status is Status.REJECTED:
             self.settle(ours, ours.requests[0], Outcome.REFUSED, ours.history[-1].text)
         else:
@@ -209,6 +210,14 @@ class Tracker:
             order.surplus = min(order.surplus, max(order.quantity_in_fills - filled, 0))
             self.blotter.touch(order)
 
+    def _take_handle(self, order: Order, report: OrderReport) -> None:
+        if report.handle and report.handle != order.handle:
+            order.former_handles = [
+                each for each in (*order.former_handles, order.handle) if each and each != report.handle
+            ]
+            order.handle = report.handle
+            self.blotter.touch(order)
+
     def _take_terms(self, order: Order, report: OrderReport) -> None:
         terms = report.terms
         if terms is None or same_terms(terms, order.terms):
@@ -231,9 +240,7 @@ class Tracker:
                 self.confirm(order, request, provisional=provisional)
                 told = True
             elif request.operation is Operation.NEW and not carried_out and request.outcome is not Outcome.REFUSED:
-                self.settle(
-                    order, request, Outcome.REFUSED, report.text
-                )  # the exchange may refuse what the broker took
+                self.settle(order, request, Outcome.REFUSED, report.text)  # by the exchange, after the broker's yes
                 told = True
             elif request.outcome.is_unsettled and not order.status.is_open:
                 self.settle(order, request, Outcome.NO_EFFECT, order.status.label)
@@ -246,6 +253,10 @@ class Tracker:
             order.status = Status.WORKING
         self.settle(order, request, Outcome.REFUSED, reason)
         self.doubt(order)
+
+
+def _is_refusable(request: Request) -> bool:
+    return request.outcome.is_unsettled or (request.provisional and time.time() - request.stamp < _REFUSABLE_SECONDS)
 
 
 def _is_carried_out(request: Request, order: Order) -> bool:
@@ -265,8 +276,3 @@ def _took_effect_late(request: Request, order: Order) -> bool:
         and request is order.requests[-1]
         and same_terms(request.asked, order.terms)
     )
-
-
-def _signature(fill: Fill) -> tuple[object, ...]:
-    """Without the seconds, which one report has and its replay may lack."""
-    return fill.execution_id, fill.quantity, fill.price, fill.time and int(fill.time.timestamp()) // 60

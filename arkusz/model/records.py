@@ -97,6 +97,7 @@ class Order(Struct, kw_only=True, omit_defaults=True, eq=False):
     surplus: int = 0
     """How far the fills that were reported exceed the total that the broker gave when asked."""
     superseded: list[Terms] = []
+    former_handles: list[str] = []
     fills: list[Fill] = []
     requests: list[Request] = []
     history: list[Note] = []

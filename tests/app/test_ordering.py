@@ -316,3 +316,34 @@ async def test_read_only_offers_no_way_to_send(tmp_path):
             await user.press("y", "escape", "escape")
         await user.press("r")
         assert rig.broker.received() == 0
+
+
+@warped
+async def test_a_key_from_before_the_review_was_drawn_does_not_send_however_late_it_is_handled(tmp_path):
+    rig = Rig(tmp_path)
+    async with trading(rig) as user:
+        early = events.Key("y", "y")
+        await user.press("b", "enter")
+        user.terminal.post_message(early)
+        await user.settle()
+        assert rig.desk.in_flight + rig.broker.received() == 0
+
+
+@warped
+async def test_a_review_is_sent_only_once_its_last_line_has_been_in_view(tmp_path):
+    rig = Rig(tmp_path)
+    async with trading(rig, (80, 9)) as user:
+        await user.type(":buy 9999 KGHM 200")
+        await user.press("enter", "y")
+        assert rig.desk.in_flight + rig.broker.received() == 0
+        await user.press("pagedown", "y")
+        await user.see("Not enough funds")
+
+
+@warped
+async def test_a_date_steps_no_further_than_an_order_can_last(tmp_path):
+    async with trading(Rig(tmp_path)) as user:
+        await user.press("b", "tab", "tab", "tab", "down", "down", "tab")
+        await user.type("9999-12-31")
+        await user.press("up")
+        await user.see("2028-01-12")

@@ -140,3 +140,36 @@ def scripted(folder, **options):
     rig = Rig(folder, exchange=Exchange(flow=False), **options)
     rig.broker = rig.server = Script()
     return rig
+
+
+ACK = report(more='ID="6" ExecTyp="0"')
+BUY = "buy 10 KGHM 279"
+
+
+async def push(rig, *frames):
+    """Returns once they have been applied."""
+    marker = (rig.state.link.delay_ms or 0) + 1
+    rig.server.push(*frames, f'<ApplMsgRpt Txt="{marker}"/>')
+    await rig.until(lambda: rig.state.link.delay_ms == marker)
+
+
+def after(rig, *frames, reply):
+    async def answer(request):
+        await push(rig, *frames)
+        return reply
+
+    return answer
+
+
+async def working(rig):
+    rig.server.will_reply("Order", ACK)
+    order = await rig.place(BUY)
+    await push(rig, report())
+    return order
+
+
+async def relogin(rig, *replay):
+    rig.server.replay = replay
+    rig.server.cut_link()
+    await rig.until(lambda: not rig.desk.ready)
+    await rig.until(lambda: rig.desk.ready)

@@ -11,17 +11,16 @@ from msgspec import Struct
 from arkusz.errors import VenueError
 from arkusz.language import _
 from arkusz.model.clock import Clock, warsaw_now
-from arkusz.model.events import Event, Link, LinkChanged, ReplayEnded, ReplayStarted
+from arkusz.model.events import Event, Link, LinkChanged, ReplayStarted
 from arkusz.model.instruments import Instrument, InstrumentQuery
 from arkusz.model.orders import OrderType, Terms, Validity
 from arkusz.venues.nol3 import codes, login, replies, reports, requests
-from arkusz.venues.nol3.backlog import NewsBacklog
 from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
 from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.feed import Feed
 from arkusz.venues.nol3.fixml import frame_text, hide_password, parse
 from arkusz.venues.nol3.ports import Address
-from arkusz.venues.nol3.replay import ReplayWatch
+from arkusz.venues.nol3.pushes import Pushes
 from arkusz.venues.nol3.subscription import Subscription
 from arkusz.venues.protocol import Answer, Emit, Memory, NoAnswer, NotSent, Offer, Tap, Target
 from arkusz.venues.tasks import first_to_end
@@ -138,26 +137,13 @@ class Nol3Venue:
         self._clock = replies.exchange_clock(response)
         self._decoder = Decoder()
         self.watch(self._subscription.wanted)
-        news = NewsBacklog(lambda bodies: emit(self._decoder.decode(bodies)))
-
-        def end_replay() -> None:
-            news.flush()
-            emit([ReplayEnded()])
-
-        replay = ReplayWatch(self._timing.replay_quiet, end_replay)
         link, detail = codes.LINK_STATES["5" if replies.investor_offline(response) else "3"]
         greeting: list[Event] = [session, LinkChanged(link, _(detail)), ReplayStarted()]
-        replay.online = link is Link.ONLINE
+        pushes = Pushes(self._decoder, emit, self.replay, self._timing.replay_quiet, online=link is Link.ONLINE)
 
         def receive(bodies: list[bytes]) -> None:
             tap("push", [hide_password(body) for body in bodies])
-            outages = self._decoder.outages
-            events = self._decoder.decode(bodies if replay.ended else news.hold_back(bodies))
-            if not replay.ended:
-                replay.observe(events)
-            elif self._decoder.outages > outages:  # NOL3 is back with the broker, and reports may have been missed
-                self._log_in_again.set()
-            emit(events)
+            pushes.receive(bodies)
 
         feed = Feed(lambda: emit(greeting), receive)
         transport = await self._open(feed)
@@ -166,10 +152,10 @@ class Nol3Venue:
                 feed.watch(self._timing.silence),
                 self._subscription.keep(emit, simulated=session.simulated),
                 self._log_in_again.wait(),
-                news.drain(),
+                pushes.news.drain(),
             )
         finally:
-            replay.stop()
+            pushes.replay.stop()
             transport.close()
 
     async def _open(self, feed: Feed) -> asyncio.BaseTransport:

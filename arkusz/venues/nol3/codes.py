@@ -160,7 +160,9 @@ BUSINESS_REJECTS = {
     "7": N_("no connection to the broker"),
     "18": N_("the price is off the tick"),
 }
-ORDER_REJECTS = {"98": N_("the IDs do not match"), "99": OTHER_REASON}
+NO_COMMUNICATION = "7"  # NOL3 may have passed the request on before it lost the broker
+IDS_DO_NOT_MATCH = "98"
+ORDER_REJECTS = {IDS_DO_NOT_MATCH: N_("the IDs do not match"), "99": OTHER_REASON}
 FILTER_REJECTS = {
     "0": N_("no such instrument"),
     "1": N_("the request ID was used before"),

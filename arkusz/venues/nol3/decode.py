@@ -29,25 +29,25 @@ class Decoder:
 
     def __init__(self) -> None:
         self.quotes = QuoteDecoder()
-        self.outages = 0
-        """How often NOL3 has come back online."""
-        self._online = True
+        self.logged_out = False
+        self.link_changed = False
+        """The last call brought a LinkChanged, which the client must act on."""
 
     def decode(self, bodies: Sequence[bytes]) -> list[Event]:
         events: list[Event] = []
+        self.link_changed = False
         for message in parse_together(bodies) or _parse_each(bodies, events):
             tag = message.tag
             if tag == "MktDataInc":
                 self.quotes.decode(message, events)
             else:
+                self.logged_out |= tag == "UserRsp" and message.get("UserStat") == "2"
                 self._add(_read(str(tag), message), events)
         return events
 
     def _add(self, read: Iterable[Event], events: list[Event]) -> None:
         for event in read:
-            if isinstance(event, LinkChanged):
-                self.outages += event.link is Link.ONLINE and not self._online
-                self._online = event.link is Link.ONLINE
+            self.link_changed |= isinstance(event, LinkChanged)
             events.append(event)
 
 
@@ -102,15 +102,19 @@ def _statement(message: Element) -> Iterable[Event]:
                 funds[codes.FUNDS.get(name, name)] = amount
         except FixmlError as error:
             yield Unreadable(f"Statement {name}: {error}")
-    positions = tuple(
-        Position(values.instrument(held), values.whole(held.get("Acc110")) or 0, values.whole(held.get("Acc120")) or 0)
-        for held in message.iter("Position")
-    )
+    positions = []
+    for held in message.iter("Position"):
+        try:
+            free, blocked = (values.whole(held.get(name)) or 0 for name in ("Acc110", "Acc120"))
+            positions.append(Position(values.instrument(held), free, blocked))
+        except FixmlError as error:
+            yield Unreadable(f"Position: {error}")
+            yield VenueNotice(_("A position is missing from the statement: {reason}").format(reason=error))
     kind = {"T": AccountKind.IKE, "Z": AccountKind.IKZE}.get(values.text(message, "ike"))
     kind = kind or {"M": AccountKind.CASH, "P": AccountKind.DERIVATIVES}.get(values.text(message, "type"))
     if not (number := values.text(message, "Acct")):
         raise values.missing(message, "Acct")
-    yield Account(number, kind or AccountKind.OTHER, funds, positions)
+    yield Account(number, kind or AccountKind.OTHER, funds, tuple(positions))
 
 
 def _news(message: Element) -> Iterable[Event]:

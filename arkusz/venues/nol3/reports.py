@@ -1,12 +1,14 @@
 """Order reports and refusals."""
 
+from msgspec.structs import replace
+
 from arkusz.language import _
 from arkusz.model.events import Fill, LateRefusal, OrderReport
 from arkusz.model.orders import Status
 from arkusz.venues.nol3 import codes, values
 from arkusz.venues.nol3.fixml import Element, FixmlError
 from arkusz.venues.nol3.terms import read_quantity, read_side, read_terms
-from arkusz.venues.protocol import Acknowledged, Answer, Refused
+from arkusz.venues.protocol import Acknowledged, Answer, NoAnswer, Refused
 
 CHANGE_REFUSALS = ("OrdCxlRjc", "OrdCxlRej")
 
@@ -33,12 +35,16 @@ def order_report(message: Element) -> OrderReport:
     elif code and status is None:
         text = f"Stat={code} {text}".strip()
     has_terms = values.child(message, "OrdQty") is not None and (bool(code) or message.get("ExecTyp") != "F")
+    terms = read_terms(message) if has_terms and read_quantity(message) else None
+    filled, left = values.count(message.get("CumQty")), values.count(message.get("LeavesQty"))
+    if terms and status is Status.WORKING and filled is not None and left and filled + left > terms.quantity:
+        terms = replace(terms, quantity=filled + left)  # after a replace, Qty may be only the remainder
     return OrderReport(
         order_id=_order_id(message, "OrdID2"),
         handle=_order_id(message, "OrdID"),
         status=status,
-        terms=read_terms(message) if has_terms and read_quantity(message) else None,
-        filled=values.count(message.get("CumQty")),
+        terms=terms,
+        filled=filled,
         time=values.moment(message.get("TxnTm")),
         text=text,
     )
@@ -68,10 +74,14 @@ def late_refusal(message: Element) -> LateRefusal:
 def answer(reply: Element, *, to_request: bool = True) -> Answer:
     """The synchronous reply to an order message. To a status query, "rejected" is the order's status and no refusal."""
     for message in reply:
+        if message.tag == "BizMsgRej" and message.get("BizRejRsn") == codes.NO_COMMUNICATION:
+            return NoAnswer(refusal_reason(message))
         if message.tag == "BizMsgRej" or message.tag in CHANGE_REFUSALS:
             return Refused(refusal_reason(message))
         if message.tag == "ExecRpt":
-            if to_request and "8" in (message.get("Stat"), message.get("ExecTyp")):
+            if message.get("RejRsn") == codes.IDS_DO_NOT_MATCH or (
+                to_request and "8" in (message.get("Stat"), message.get("ExecTyp"))
+            ):
                 return Refused(_reject_reason(message))
             return Acknowledged(order_report(message))
     raise FixmlError(_("The reply is not an order report"))

@@ -1,6 +1,7 @@
 """Keeps NOL3's filter equal to the instruments that are wanted."""
 
 import asyncio
+import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -8,9 +9,11 @@ from arkusz.language import _
 from arkusz.model.events import InstrumentRefused, QuotesRefused, Subscribed, VenueNotice
 from arkusz.model.instruments import Instrument
 from arkusz.venues.nol3 import replies, requests
-from arkusz.venues.nol3.channel import SyncChannel
-from arkusz.venues.nol3.fixml import parse
+from arkusz.venues.nol3.channel import NoAnswerError, SyncChannel
+from arkusz.venues.nol3.fixml import FixmlError, parse
 from arkusz.venues.protocol import Emit
+
+log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 5.0
 _BARS_PER_REQUEST = 4  # so that an order never waits long behind one
@@ -31,9 +34,11 @@ class Subscription:
     async def keep(self, emit: Emit, *, simulated: bool) -> None:
         """Runs for one login."""
         try:  # phases come with each instrument's first quotes, so this goes first
-            replies.expect(parse(await self._channel.ask(requests.session_status())), "TrdgSesStat")
+            await self._tell(requests.session_status())
         except replies.RequestRefusedError as error:
             emit([VenueNotice(_("NOL3 will not send session phases ({reason})").format(reason=error))])
+        except NoAnswerError as error:  # the manual speaks of an empty reply
+            log.warning("No answer to the request for session phases: %s", error)
         refused: set[str] = set()
         charted: set[str] = set()
         while True:
@@ -47,8 +52,8 @@ class Subscription:
                     continue
             except replies.StaleIdError:
                 raise  # a new login finds a good ID
-            except replies.RequestRefusedError as error:  # orders still work, so the link stays up
-                emit([QuotesRefused(_("NOL3 refused the filter ({reason})").format(reason=error))])
+            except (replies.RequestRefusedError, NoAnswerError) as error:  # orders still work, so the link stays up
+                emit([QuotesRefused(_("NOL3 has not taken the filter ({reason})").format(reason=error))])
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self._changed.wait(), _RETRY_SECONDS)
                 continue
@@ -73,9 +78,16 @@ class Subscription:
         return []
 
     async def _set(self, instruments: Sequence[Instrument]) -> None:
-        replies.expect(parse(await self._channel.ask(requests.clear_filter())), "MktDataFull")
+        await self._tell(requests.clear_filter())
         if instruments:
-            replies.expect(parse(await self._channel.ask(requests.set_filter(instruments))), "MktDataFull")
+            await self._tell(requests.set_filter(instruments))
+
+    async def _tell(self, request: requests.Request) -> None:
+        """Only a refusal matters in the reply. The manual's own example of this one is not well-formed."""
+        try:
+            replies.expect(parse(await self._channel.ask(request)), "MktDataFull")
+        except FixmlError as error:
+            log.warning("An acknowledgement could not be read: %s", error)
 
     async def _fetch_bars(self, instruments: list[Instrument], charted: set[str], emit: Emit) -> None:
         while instruments and not self._changed.is_set():

@@ -27,7 +27,7 @@ async def test_an_order_is_placed_modified_asked_about_and_cancelled(session, br
     ]
     assert b'Px="279.950000"' in next(each for each in broker.server.requests if b"<Order " in each)
     assert await session.orders() == [cancelled.order]
-    assert (await session.cancel(placed.order)).outcome == "denied"
+    assert (await session.cancel(placed.order)).outcome == "refused"
 
 
 async def test_every_term_reaches_the_exchange(session, broker):

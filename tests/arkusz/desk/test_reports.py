@@ -9,40 +9,8 @@ import pytest
 from arkusz.errors import InputError
 from arkusz.model.orders import Status
 from arkusz.model.records import Outcome
-from tests.support.scripted import fill, report, scripted
+from tests.support.scripted import ACK, BUY, after, fill, push, relogin, report, scripted, working
 from tests.support.warp import warped
-
-ACK = report(more='ID="6" ExecTyp="0"')
-BUY = "buy 10 KGHM 279"
-
-
-async def push(rig, *frames):
-    """Returns once they have been applied."""
-    marker = (rig.state.link.delay_ms or 0) + 1
-    rig.server.push(*frames, f'<ApplMsgRpt Txt="{marker}"/>')
-    await rig.until(lambda: rig.state.link.delay_ms == marker)
-
-
-def after(rig, *frames, reply):
-    async def answer(request):
-        await push(rig, *frames)
-        return reply
-
-    return answer
-
-
-async def working(rig):
-    rig.server.will_reply("Order", ACK)
-    order = await rig.place(BUY)
-    await push(rig, report())
-    return order
-
-
-async def relogin(rig, *replay):
-    rig.server.replay = replay
-    rig.server.cut_link()
-    await rig.until(lambda: not rig.desk.ready)
-    await rig.until(lambda: rig.desk.ready)
 
 
 @pytest.mark.parametrize("frames", list(permutations([report(), fill(10), report("2", cum=10)])))

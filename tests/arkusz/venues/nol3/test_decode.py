@@ -265,3 +265,8 @@ def test_any_damage_gives_events_or_a_clear_error(sample, data):
             read(parse(frame))
         except VenueError as error:
             assert str(error).isprintable()
+
+
+def test_a_bad_position_does_not_cost_the_account():
+    _problem, notice, account = decode(STATEMENT.replace("<Fund", f'<Position Acc110="1.5">{KGHM}</Position><Fund'))
+    assert ("position is missing" in notice.text, account.free_funds) == (True, 50000)

@@ -196,3 +196,36 @@ async def test_after_a_new_login_nothing_old_passes_for_current(tmp_path):
         rig.server.push(quotes(TRADE))
         await rig.until(lambda: kghm(rig).last)
         assert len(kghm(rig).tape) == 1
+
+
+@pytest.mark.parametrize(
+    ("tag", "reply"), [("MktDataReq", '<MktDataFull><ReqID ="1"/></MktDataFull>'), ("TrdgSesStatReq", b"")]
+)
+@warped
+async def test_the_manuals_odd_acknowledgements_do_not_end_the_login(tmp_path, tag, reply):
+    rig = scripted(tmp_path)
+    rig.server.usual[tag] = reply
+    async with rig:
+        assert len(rig.server.sent("UserReq")) == 1
+
+
+@warped
+async def test_a_login_without_the_investor_is_made_again_when_they_are_back(tmp_path):
+    rig = scripted(tmp_path)
+    async with rig:
+        rig.server.will_reply("UserReq", '<UserRsp UserStat="2"/>', '<UserRsp UserStat="5"/>')
+        rig.server.push('<UserRsp UserStat="2"/>')
+        await rig.until(lambda: rig.state.link.link is Link.QUOTES_ONLY)
+        await asyncio.sleep(60)
+        rig.server.replay = [report()]
+        rig.server.push('<UserRsp UserStat="6" UserStatText="3"/>')
+        await rig.until(lambda: rig.desk.ready and rig.state.blotter.orders)
+
+
+@warped
+async def test_a_report_that_can_never_be_read_brings_one_replay_however_late_it_comes(tmp_path):
+    async with scripted(tmp_path) as rig:
+        for _ in range(3):
+            rig.server.push(report(px="?"))
+            await asyncio.sleep(15)
+        assert len(rig.server.sent("TrdgSesStatReq")) == 2
