@@ -14,10 +14,10 @@ from arkusz.model.text import clean_line
 ENCODING = "cp1250"
 ROOT_OPEN = '<FIXML v="5.0" r="20080317" s="20080314">'
 ROOT_CLOSE = "</FIXML>"
-MAX_NESTING = 256  # libxml2's own limit, which it checks as it reads; FIXML needs 4
 
 Element = etree._Element
 
+# libxml2 also refuses more than 256 levels of nesting, as it reads.
 _PARSER = etree.XMLParser(
     resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True, collect_ids=False
 )
