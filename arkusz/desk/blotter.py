@@ -53,6 +53,10 @@ class Blotter:
     def open_count(self) -> int:
         return len(self._open)
 
+    @property
+    def has_unnumbered(self) -> bool:
+        return not all(order.addressable for order in self._open.values())
+
     def open_orders(self) -> list[Order]:
         """Those that may still trade, oldest first."""
         return sorted(self._open.values(), key=lambda order: order.stamp)

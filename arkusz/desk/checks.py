@@ -73,6 +73,8 @@ def _cancel_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
         yield _("A cancel for this order has already been sent")
     if state.link.obstacle and state.link.detail:
         yield state.link.detail
+    if state.blotter.has_unnumbered:
+        yield _("An order that has no number yet is not cancelled by this, and may be live")
 
 
 def _obstacles(state: DeskState, intent: Intent, quote: Quote) -> Iterator[str]:

@@ -194,6 +194,7 @@ async def test_an_order_that_is_never_found_stays_unknown_for_days_until_it_is_d
         earlier, lost = rig.state.blotter
         assert (lost.state, len(rig.server.sent("Order"))) == (Status.UNKNOWN, 1)
         assert "An unknown order like this one may be live" in rig.review(BUY).warnings
+        assert "is not cancelled by this" in rig.review("cancel all").warnings[0]
         with pytest.raises(InputError):
             rig.desk.dismiss(earlier)
         rig.desk.dismiss(lost)
