@@ -201,10 +201,10 @@ def _summary(quote: Quote, width: int) -> list[Line]:
             else [(_("crossed"), "warning")]
         )
     prices = (
+        (_("Ref"), quote.reference),
         (_("O"), quote.open),
         (_("H"), quote.high),
         (_("L"), quote.low),
-        (_("Ref"), quote.reference),
         (pgettext("price", "Close"), quote.close),
     )
     amounts = ((_("Vol"), quote.volume), (_("OI"), quote.open_interest), (_("Turnover"), quote.turnover))

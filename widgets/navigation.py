@@ -46,7 +46,7 @@ class Tabs(Ribbon):
 class Footer(Ribbon):
     """The last hint is never left out."""
 
-    pace = 1.0
+    pace = 0.2
 
     def __init__(self, palette: Palette, hints: Callable[[], Sequence[Hint]]) -> None:
         super().__init__(palette)

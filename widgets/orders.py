@@ -7,7 +7,7 @@ from arkusz.desk.state import DeskState
 from arkusz.language import N_, _
 from arkusz.model.numbers import format_quantity
 from arkusz.model.orders import Operation
-from arkusz.model.records import Order
+from arkusz.model.records import Order, Outcome
 from arkusz.model.wording import differences, extras, price_label, state_label, validity_label
 from widgets import figures
 from widgets.hints import KeyNames
@@ -84,8 +84,10 @@ class DayOrders(Table[Order]):
         note = (", ".join(extras(terms)), "muted")
         if change and change.operation is Operation.MODIFY:  # the row shows what is confirmed
             note = (_("asked: {terms}").format(terms=", ".join(differences(terms, change.asked))), "warning")
-        elif item.requests and item.requests[-1].reason:
-            note = (item.requests[-1].reason, "muted")
+        elif item.requests and (last := item.requests[-1]).reason:
+            failed = last.operation is not Operation.NEW and last.outcome is not Outcome.CONFIRMED
+            what = f"{last.operation.label} {last.outcome.label_for(last.operation)}: " if failed else ""
+            note = (what + last.reason, "warning" if failed and state.is_open else "muted")
         return {
             "time": figures.moment(item.created, self._state.now()),
             "number": (item.number, "muted") if item.number else figures.NOTHING,

@@ -64,7 +64,7 @@ class QuoteTable(Table[Instrument]):
         self.sorting = ""
         self._sorted: tuple[object, list[Instrument]] = (None, [])
         self._cache: dict[str, _Row] = {}
-        self._sparks: dict[str, tuple[float, Span]] = {}
+        self._sparks: dict[str, tuple[float, str]] = {}
         self._look: object = None
         self._stale = False
         self._now = self._all_drawn = 0.0
@@ -170,13 +170,12 @@ class QuoteTable(Table[Instrument]):
         return {name: (text, "muted") for name, (text, _tone) in cells.items()} if self._stale else cells
 
     def _sparkline(self, quote: Quote) -> Span:
-        until, span = self._sparks.get(quote.instrument.isin, (0.0, ("", "")))
-        if until < self._now or len(span[0]) < _SPARK_WIDTH:
+        until, text = self._sparks.get(quote.instrument.isin, (0.0, ""))
+        if until < self._now or len(text) < _SPARK_WIDTH:
             bars = quote.bars.latest_day()
             count = min(len(bars), _SPARK_WIDTH)
             closes = [bars[(step + 1) * len(bars) // count - 1].close for step in range(count)]
             low, high = min(closes, default=Decimal(0)), max(closes, default=Decimal(0))
             text = "".join(_SPARKS[round((each - low) / (high - low) * 5) if high > low else 2] for each in closes)
-            span = text, {1: "up-soft", 0: "muted", -1: "down-soft"}[figures.sign(quote.change_percent or 0)]
-            self._sparks[quote.instrument.isin] = self._now + _SPARK_SECONDS, span
-        return span
+            self._sparks[quote.instrument.isin] = self._now + _SPARK_SECONDS, text
+        return text, {1: "up-soft", 0: "muted", -1: "down-soft"}[figures.sign(quote.change_percent or 0)]

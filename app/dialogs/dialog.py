@@ -7,6 +7,7 @@ from widgets.hints import Hint
 from widgets.lines import Line, wrap
 
 SCROLLS = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10}
+_FAR = 1000
 
 
 class Dialog:
@@ -37,8 +38,8 @@ class Dialog:
     def press(self, press: Press) -> None:
         if press.name == "escape":
             self.workspace.go_back()
-        elif press.name in SCROLLS:
-            self.workspace.host.scroll_dialog(SCROLLS[press.name])
+        elif rows := (SCROLLS | {"home": -_FAR, "end": _FAR}).get(press.name):
+            self.workspace.host.scroll_dialog(rows)
 
     def paste(self, text: str) -> None:
         """Pasted text goes only into a field."""

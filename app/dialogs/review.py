@@ -140,6 +140,8 @@ def statement(state: DeskState, review: Review) -> list[Line]:
             *lines,
             joined([[(_("Remaining") + " ", "muted"), (format_quantity(order.remaining), "")], whose], "   "),
         ]
+    if review.denials and review.value is None:  # it was not worked out
+        return [*lines, whose]
     about = "≈ " if review.estimated else ""
     name = _("Contract value") if terms.instrument.kind is Kind.FUTURE else _("Value")
     amounts: list[Line] = [

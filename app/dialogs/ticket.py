@@ -26,7 +26,7 @@ class Ticket(Dialog):
         self._start, self._order = start, order
         self._form = TicketForm(self.state, start, modifying=order is not None)
         self._error: InputError | None = None
-        self._enter("price" if order and start.type.has_price else "quantity")
+        self._enter("quantity")
         workspace.desk.peek(start.instrument)
 
     @property

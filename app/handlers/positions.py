@@ -52,6 +52,9 @@ def enter_cost(workspace: Workspace) -> None:
 
 
 def _position_to_close(workspace: Workspace) -> tuple[str, Position]:
+    if not workspace.state.offer.statement:
+        message = _("{venue} sends no statement, so funds and positions are not known.")
+        raise InputError(message.format(venue=workspace.state.offer.title))
     instrument = workspace.selected_instrument()
     held = [
         (each.account, each.position)

@@ -18,7 +18,7 @@ from arkusz.language import _
 from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase, TradingStatus, session_label
 from arkusz.model.numbers import format_money, format_price, format_quantity
-from arkusz.model.orders import Operation, OrderType, Side, Status, Terms
+from arkusz.model.orders import Operation, OrderType, Side, Status, Terms, Validity
 from arkusz.model.records import Outcome
 from arkusz.model.wording import state_label
 
@@ -30,6 +30,8 @@ def review(state: DeskState, intent: Intent) -> Review:
     if intent.operation is Operation.CANCEL:
         # No check blocks a cancel: it is denied only where there is nothing to send.
         return Review(intent, _denials(_unreachable(state, intent)), list(_cancel_warnings(state, intent)))
+    if intent.order and not intent.order.state.is_open:
+        return Review(intent, _denials(_unreachable(state, intent)), [])
     terms, quote = intent.terms, state.board.quote(intent.terms.instrument)
     breaches = order_rules.breaches(terms, state.now())
     if intent.order and intent.before:
@@ -174,7 +176,12 @@ def _market_warnings(state: DeskState, intent: Intent, quote: Quote) -> Iterator
     yield from (breach.message for breach in order_rules.stop_breaches(terms, last))
     if isinstance(quote.phase, Phase):
         yield from (breach.message for breach in order_rules.phase_breaches(terms, quote.phase))
-    if quote.status not in (None, TradingStatus.TRADING) or quote.phase not in (None, Phase.CONTINUOUS):
+    for_auction = terms.type is OrderType.PCRO or terms.validity in (Validity.NEXT_AUCTION, Validity.CLOSING_AUCTION)
+    if quote.phase is Phase.CLOSED:
+        yield _("The session is closed: the order would be for the next one")
+    elif quote.status not in (None, TradingStatus.TRADING) or not (
+        for_auction or quote.phase in (None, Phase.CONTINUOUS)
+    ):
         yield _("Trading is not continuous now: {state}").format(state=session_label(quote.phase, quote.status))
 
 

@@ -9,6 +9,7 @@ from arkusz.language import _
 from arkusz.model.notices import Topic
 from arkusz.model.orders import Operation, Status
 from arkusz.model.records import Order, Outcome
+from arkusz.model.wording import headline
 from arkusz.venues.protocol import Target
 
 _CONFIRMATION_SECONDS = 10.0
@@ -35,6 +36,10 @@ def end_replay(tracker: Tracker) -> None:
                 give_up_on_changes(tracker, order, sent_before=began)
         elif order.status.is_working and order.stamp < began:
             _mark_missing(tracker, order)
+        elif order.status is Status.UNKNOWN and not order.addressable:
+            blotter.tell(
+                Topic.UNKNOWN, _("{order}: the broker's list has no sure match").format(order=headline(order.terms))
+            )
 
 
 def dismiss(tracker: Tracker, order: Order) -> None:
@@ -46,7 +51,7 @@ def dismiss(tracker: Tracker, order: Order) -> None:
     for request in order.requests:
         if request.outcome is Outcome.UNKNOWN and request.operation is not Operation.NEW:
             request.outcome, request.reason = Outcome.NO_EFFECT, _("Dismissed by the user")
-    tracker.blotter.note(order, _("Dismissed by the user"))
+    tracker.blotter.note(order, _("Dismissed by the user"), Topic.INFO)
 
 
 def target_of(order: Order) -> Target:

@@ -42,7 +42,7 @@ class DeskState:
         self.notices: deque[Notice] = deque(maxlen=MOST_NOTICES)
         self.on_notice: list[Callable[[Notice], None]] = []
         self.link = LinkState()
-        self.traffic = Traffic()
+        self.traffic = Traffic(offer.chatter)
         self.catalog = Catalog()
         self.board = Board(self.now, policy.tick_bands)
         self.watchlist = Watchlist(preferences, offer.max_instruments, on_wants_changed, watch)

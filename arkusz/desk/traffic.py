@@ -18,7 +18,8 @@ Entry = tuple[int, float, Channel | Literal["problem"], bytes]
 class Traffic:
     """Quotes have a store of their own, so that a busy market does not push an order's frames out of the log."""
 
-    def __init__(self) -> None:
+    def __init__(self, chatter: Sequence[bytes]) -> None:
+        self._chatter = chatter
         self._quotes: deque[Entry] = deque(maxlen=MOST_PUSHED)
         self._others: deque[Entry] = deque(maxlen=MOST_OTHERS)
         self._just_pushed = 0
@@ -37,8 +38,8 @@ class Traffic:
 
     def keep_last_read(self) -> None:
         """It held more than quotes."""
-        kept = [self._quotes.pop() for _ in range(self._just_pushed)]
-        self._others.extend(reversed(kept))
+        for entry in reversed([self._quotes.pop() for _ in range(self._just_pushed)]):
+            (self._quotes if any(mark in entry[3] for mark in self._chatter) else self._others).append(entry)
         self._just_pushed = 0
 
     def add_problem(self, reason: str) -> None:

@@ -38,8 +38,7 @@ class Watchlist:
 
     def use_catalog(self, catalog: Catalog) -> None:
         self._catalog = catalog
-        front = nearest_future(catalog.instruments, "W20") if self._starter else None
-        self.instruments = self._resolved([*self.instruments, *filter(None, [front])])
+        self.instruments = self._resolved(self._starting_list() if self._starter else self.instruments)
         self._starter = False
         self.revision += 1
 
@@ -68,10 +67,9 @@ class Watchlist:
         if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
             raise InputError(_("A list's name has 1 to {most} characters").format(most=LONGEST_NAME))
         saved = self._preferences.instruments(name)
-        starter = [Instrument(each, each) for each in _STARTER.split()] if name == FIRST_LIST else []
         self.name = name
         self._preferences.remember(_CURRENT, name)
-        self.replace(starter if saved is None else saved)
+        self.replace(self._starting_list() if saved is None and name == FIRST_LIST else saved or [])
 
     def delete(self, name: str) -> None:
         if name == FIRST_LIST:
@@ -79,6 +77,10 @@ class Watchlist:
         if name == self.name:
             self.switch(FIRST_LIST)
         self._preferences.delete_list(name)
+
+    def _starting_list(self) -> list[Instrument]:
+        front = nearest_future(self._catalog.instruments, "W20")
+        return [*(Instrument(name, name) for name in _STARTER.split()), *filter(None, [front])]
 
     def _latest(self) -> list[Instrument]:
         """As it is saved now, since `arkusz watch import` may have added to it while the terminal ran."""

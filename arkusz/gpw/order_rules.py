@@ -105,7 +105,9 @@ def phase_breaches(terms: Terms, phase: Phase) -> Iterator[Breach]:
 def stop_breaches(terms: Terms, last: Decimal) -> Iterator[Breach]:
     if terms.stop_price is not None and (terms.stop_price - last) * terms.side.sign <= 0:
         buying = terms.side is Side.BUY
-        message = _("A buy stop lies above the last price") if buying else _("A sell stop lies below the last price")
+        message = (
+            _("A buy stop must be above the last price") if buying else _("A sell stop must be below the last price")
+        )
         yield Breach("stop_price", f"{message} ({format_price(last)})")
 
 

@@ -37,7 +37,8 @@ class PriceAlert(Struct, frozen=True, tag="price"):
 
     @property
     def label(self) -> str:
-        return f"{self.instrument.symbol} {'≥' if self.above else '≤'} {format_price(self.price, 0)}"
+        price = format_price(self.price, self.instrument.kind.least_decimals)
+        return f"{self.instrument.symbol} {'≥' if self.above else '≤'} {price}"
 
 
 class NewsAlert(Struct, frozen=True, tag="news"):

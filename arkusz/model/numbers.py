@@ -35,7 +35,7 @@ def parse_quantity(text: str) -> int:
         raise InputError(_("Enter a quantity"))
     if _LOOKS_GROUPED.fullmatch(text):
         raise InputError(_("{text} is ambiguous: write thousands as 1000 or 1 000").format(text=quoted(text)))
-    if not _INTEGER.fullmatch(text):
+    if not (_INTEGER.fullmatch(text) or (text.isascii() and text.isdecimal() and len(text) < 99)):
         raise InputError(_("{text} is not a whole number").format(text=quoted(text)))
     quantity = int(text.replace(" ", ""))
     if not 0 < quantity <= MAX_QUANTITY:

@@ -67,7 +67,14 @@ class Exchange:
             self._records = (self._file and self._file.load()) or opening_records(local(now).date(), first_number)
             self._broker = Broker(self._records, self._timetable)
             self._floor = Floor(
-                self._timetable, self._broker, self._records.prices, seed=seed, flow=flow, slowdown=slowdown, now=now
+                self._timetable,
+                self._broker,
+                self._records.prices,
+                self._records.references,
+                seed=seed,
+                flow=flow,
+                slowdown=slowdown,
+                now=now,
             )
             self._resume()
         except BaseException:
@@ -171,7 +178,7 @@ class Exchange:
     def save(self) -> None:
         """Orders and fills are saved as they happen; this is for the prices in between."""
         if self._file:
-            self._records.prices = self._floor.prices()
+            self._records.prices, self._records.references = self._floor.prices(), self._floor.references()
             self._file.save(self._records)
 
     def close(self) -> None:

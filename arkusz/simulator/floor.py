@@ -30,13 +30,17 @@ _START_STEP_SECONDS = 15
 
 
 class Floor:
-    """`slowdown` thins the flow under a fast clock. `saved` are the prices at which the last run ended."""
+    """`slowdown` thins the flow under a fast clock. `saved` are the prices at which the last run ended.
+
+    `references` are the reference prices that an earlier run gave today.
+    """
 
     def __init__(
         self,
         timetable: Timetable,
         observer: Observer,
         saved: Mapping[str, Decimal],
+        references: Mapping[str, Decimal],
         *,
         seed: int,
         flow: bool,
@@ -45,6 +49,7 @@ class Floor:
     ) -> None:
         self._timetable = timetable
         self._observer = observer
+        self._references = references
         self._seed = seed
         self._flow = flow
         self._slowdown = slowdown
@@ -90,6 +95,11 @@ class Floor:
         """Those from which all others follow."""
         return {each.instrument.isin: self.price(each) for each in self.listings if stands_alone(each)}
 
+    def references(self) -> dict[str, Decimal]:
+        """A played day has its own yesterday, so it leaves the always-open market's as they were."""
+        markets = {} if self._timetable.phased else self._markets
+        return {**self._references, **{isin: market.tape.reference for isin, market in markets.items()}}
+
     def run_until(self, now: float) -> None:
         self.now = now
         for crowd in self._crowds.values():
@@ -121,7 +131,7 @@ class Floor:
             market.withdraw_all(others, Status.EXPIRED, "")
 
     def begin_day(self, today: date) -> None:
-        self._today, self._listings = today, catalogue(today)
+        self._today, self._listings, self._references = today, catalogue(today), {}
         for isin, market in list(self._markets.items()):
             if isin in self._listings:
                 market.begin_day()
@@ -148,6 +158,8 @@ class Floor:
             usual = replace(usual, pace=usual.pace / self._slowdown)
             past = Prehistory(listing, path, usual, Random(random.random()))
             tape = past.phased(start) if self._timetable.phased else past.always_open(start)
+            if not self._timetable.phased:
+                tape.reference = self._references.get(instrument.isin, tape.reference)
             market = Market(listing, tape, phase, self._observer, start)
             if self._timetable.phased and tape.open:
                 market.matcher.collar_centre = tape.open

@@ -34,6 +34,8 @@ class Offer(Struct, frozen=True, kw_only=True):
     operations_per_day: int | None
     accounts: tuple[str, ...] = ()
     """The accounts of a venue that sends no statement."""
+    chatter: tuple[bytes, ...] = ()
+    """What marks a pushed frame as quotes or a heartbeat, which the log keeps apart."""
     references: bool = False
     """Reports echo the desk's reference, so an order that has only the same terms is somebody else's."""
 

@@ -38,7 +38,7 @@ async def test_find_buy_get_a_partial_fill_modify_cancel_and_see_the_statement(t
 
         rig.others("sell", 400, "48.5", "JSW")
         await user.see("400/1 000", user.panels.working)
-        await user.press("m")
+        await user.press("m", "tab")
         await user.type("48.6")
         await user.press("enter")
         await user.see("Limit 48.50 → 48.60")

@@ -179,7 +179,10 @@ async def test_the_log_is_searched_hides_the_password_and_outlasts_a_flood(tmp_p
         rig.server.push(*[quotes(f'Typ="r" Px="{price}"') for price in range(1, 5001)])
         await user.see("Ref 5000.00")
         assert len(rig.state.traffic.entries()) < 2200
-        await user.press("5")
+        rig.server.push(quotes('Typ="r" Px="1"'), '<ApplMsgRpt Txt="7"/>')
+        await user.press("5", "h")
+        await user.see("ApplMsgRpt")
+        assert "MktDataInc" not in user.text()
         await user.type("/userreq ")
         await user.press("enter")
         await user.see('Password="***"')

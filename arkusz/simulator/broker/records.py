@@ -69,3 +69,4 @@ class Records(Struct, kw_only=True):
     fills: list[Fill] = []
     news: list[NewsItem] = []
     prices: dict[str, Decimal] = {}
+    references: dict[str, Decimal] = {}

@@ -40,6 +40,7 @@ OFFER = Offer(
     operations_per_window=codes.OPERATIONS_PER_WINDOW,
     window_seconds=codes.WINDOW_SECONDS,
     operations_per_day=codes.OPERATIONS_PER_DAY,
+    chatter=(b"><MktDataInc ", b"><Heartbeat"),
 )
 _LAST_ID = "nol3_last_request_id"
 _LOGOUT_SECONDS = 1.0

@@ -31,7 +31,7 @@ async def quoted_market(rig):
         ("buy 10 KGHM 279,90 ddm=279", "DDM+ would fire at once: the last price is 280.00"),
         ("sell 10 KGHM 280,10 ddm=281", "DDM+ would fire at once: the last price is 280.00"),
         ("sell 10 KGHM 279 ddm=279", None),
-        ("sell 10 KGHM stop=281", "A sell stop lies below the last price (280.00)"),
+        ("sell 10 KGHM stop=281", "A sell stop must be below the last price (280.00)"),
         ("buy 10 KGHM 280 show=5", "An iceberg shows at least 10 units and is worth at least 50 000 PLN"),
         ("buy 10 JSW 49", "There is no quote for JSW, so the price was not checked"),
         ("buy 1 KGHM 280 account=derivatives", "Account 00-22-000001 is not for this kind of instrument"),

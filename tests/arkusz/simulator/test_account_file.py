@@ -1,13 +1,15 @@
 """The paper account across restarts."""
 
 import json
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import pytest
 
 from arkusz.errors import StoreError
+from arkusz.model.clock import WARSAW
 from arkusz.model.orders import OrderType, Side, Status, Validity
+from arkusz.simulator.exchange import Exchange
 from tests.arkusz.simulator.table import CASH, DERIVATIVES, Table
 
 VERSION_1 = Path(__file__).with_name("account-v1.json")
@@ -129,3 +131,14 @@ def test_one_exchange_at_a_time(path):
 def test_separate_accounts_number_their_orders_apart(tmp_path):
     tables = [Table(state_file=tmp_path / name) for name in "ab"] + [Table(random_numbers=True)]
     assert len({table.buy(1, "270").order_id for table in tables}) == 3
+
+
+def test_the_reference_price_holds_for_the_day_across_restarts(tmp_path):
+    references = []
+    for seed, day in ((1, 12), (2, 12), (3, 13)):
+        now = datetime(2027, 1, day, 11, tzinfo=WARSAW)
+        exchange = Exchange(seed=seed, clock=lambda now=now: now, state_file=tmp_path / "account.json")
+        references.append(exchange.market("KGHM").tape.reference)
+        exchange.save()
+        exchange.close()
+    assert references[0] == references[1] != references[2]

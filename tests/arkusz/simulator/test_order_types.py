@@ -114,7 +114,7 @@ def test_a_stop_touched_in_the_middle_of_a_sweep_fires(table):
 
 
 def test_a_stop_that_already_holds_is_refused(table):
-    with pytest.raises(RefusalError, match="buy stop lies above"):
+    with pytest.raises(RefusalError, match="buy stop must be above"):
         table.buy(1, type=OrderType.STOP_LOSS, stop_price="280")
 
 

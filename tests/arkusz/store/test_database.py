@@ -81,7 +81,7 @@ def test_the_first_journal_opens_whole(tmp_path):
         )
         assert (lost.state, lost.requests[0].outcome) == (Status.UNKNOWN, Outcome.UNKNOWN)
         assert len(journal.current(date(2027, 6, 1))) == 3
-        assert [alert.label for alert in journal.alerts()] == ["KGHM ≥ 300", "news with 'dywidenda'"]
+        assert [alert.label for alert in journal.alerts()] == ["KGHM ≥ 300.00", "news with 'dywidenda'"]
         assert journal.entered_cost("00-55-000001", "PLKGHM000017").price == Decimal("250.5")
 
 
