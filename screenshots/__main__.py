@@ -45,6 +45,9 @@ def after_trading(size: tuple[int, int], language: str) -> Iterator[PtyTerminal]
             press(terminal, f":{order.format(future=future.symbol if future else '')}\r")
             press(terminal, "y")
         yield terminal
+        press(terminal, _ESCAPE)
+        press(terminal, "q")
+        terminal.exit_status()
 
 
 def main() -> None:

@@ -74,8 +74,12 @@ class DayOrders(Table[Order]):
         return [*line, (" · " + _("as last known"), "warning")] if unchecked else line
 
     def when_empty(self) -> str:
-        keys = {name: self._keys(name) for name in ("buy", "sell", "command")}
-        return _("No orders yet. Press {buy} to buy, {sell} to sell, or {command} to type one.").format(**keys)
+        if not self._state.link.reconciled:
+            return _("Waiting for the broker's list of orders.")
+        return self.invitation().format(**{name: self._keys(name) for name in ("buy", "sell", "command")})
+
+    def invitation(self) -> str:
+        return _("No orders yet. Press {buy} to buy, {sell} to sell, or {command} to type one.")
 
     def cells(self, item: Order) -> Cells:
         terms, state, change = item.terms, item.state, item.change
@@ -134,6 +138,5 @@ class WorkingOrders(DayOrders):
     def title_text(self) -> str:
         return _("Working orders")
 
-    def when_empty(self) -> str:
-        keys = {name: self._keys(name) for name in ("buy", "sell", "command")}
-        return _("No working orders. Press {buy} to buy, {sell} to sell, or {command} to type one.").format(**keys)
+    def invitation(self) -> str:
+        return _("No working orders. Press {buy} to buy, {sell} to sell, or {command} to type one.")

@@ -18,7 +18,7 @@ _WIDEST_GAP = 3
 
 
 class Column(NamedTuple):
-    """The highest `spare` is the first to go when there is no room.
+    """The highest `spare` is the first to go when there is no room, with its equals.
 
     An `elastic` column is text, and takes the rest. A `tight` one belongs with the one before it.
     """
@@ -154,7 +154,10 @@ class Table(Panel, Generic[Item]):
             sparest = max(reversed(columns), key=lambda each: each.spare)
             if slack(2 if sparest.spare > 1 else 1) >= 0:
                 break
-            columns.remove(sparest)
+            together = sparest.spare > 1  # a bid with no ask would mislead
+            columns = [
+                each for each in columns if each is not sparest and not (together and each.spare == sparest.spare)
+            ]
         widest = 2 if any(each.elastic for each in columns) else _WIDEST_GAP
         gap = next((gap for gap in range(widest, 0, -1) if slack(gap) >= 0), 1)
         self._shown = [

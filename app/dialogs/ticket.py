@@ -15,7 +15,8 @@ from widgets import figures
 from widgets.hints import Hint
 from widgets.lines import Line, Span, fit, joined, wrap
 
-_COLUMNS = 3
+_MOST_COLUMNS = 3
+_NARROWEST_FIELD = 25
 _WIDEST_FIELD = 34
 _STEPS = {"up": 1, "down": -1, "pageup": 10, "pagedown": -10}
 
@@ -45,12 +46,13 @@ class Ticket(Dialog):
         return [("Enter", _("Review")), ("Tab", _("Next field")), ("↑↓", _("Change")), *super().hints()]
 
     def lines(self, width: int) -> list[Line]:
-        fields, column = self._form.fields(), min((width + 1) // _COLUMNS, _WIDEST_FIELD)
+        columns = min(max((width + 1) // _NARROWEST_FIELD, 1), _MOST_COLUMNS)
+        fields, column = self._form.fields(), min((width + 1) // columns, _WIDEST_FIELD)
         lines: list[Line] = []
-        for first in range(0, len(fields), _COLUMNS):
-            row = fields[first : first + _COLUMNS]
+        for first in range(0, len(fields), columns):
+            row = fields[first : first + columns]
             labels = [
-                max(len(_(FIELD_LABELS[name])) for name in fields[place::_COLUMNS]) + 1 for place in range(len(row))
+                max(len(_(FIELD_LABELS[name])) for name in fields[place::columns]) + 1 for place in range(len(row))
             ]
             lines.append(
                 joined((self._field(name, label, column - 1) for name, label in zip(row, labels, strict=True)), " ")
@@ -108,7 +110,8 @@ class Ticket(Dialog):
         try:
             review = self._review()
         except InputError as error:
-            return wrap([(str(error), "muted")], width)[:1]
+            label = _(FIELD_LABELS[error.field]) + ": " if error.field in FIELD_LABELS else ""
+            return wrap([(label + str(error), "muted")], width)[:1]
         line = statement(self.state, review)[-1]
         meaning = self._form.chosen["validity"].meaning if self._focus == "validity" else ""
         return [[(meaning.capitalize(), "muted")]] if meaning else [line if self._order else line[:5]]

@@ -211,6 +211,7 @@ async def test_silence_is_stale_and_an_absent_nol3_is_explained(tmp_path):
         await rig.stop_serving()
         await user.see("● offline")
         await user.see("NOL3 does not answer at 127.0.0.1")
+        assert "No working orders" not in user.text()
         await rig.serve()
         await user.see("● online")
 
