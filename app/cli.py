@@ -6,8 +6,10 @@ import sys
 
 import click
 
-from app.options import Options, connection_options, terminal_options
+from app.options import Options, connection_options, market_options, watch_option
+from app.usage import speaking, translated
 from arkusz.errors import ArkuszError
+from arkusz.language import N_
 
 # Each name's module in app.commands has a command of that name.
 COMMANDS = {
@@ -34,16 +36,21 @@ class _LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = getattr(importlib.import_module(f"app.commands.{COMMANDS[cmd_name]}"), cmd_name)
-        return command
+        return translated(command)
 
 
-@click.group(cls=_LazyGroup, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_LazyGroup,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    help=N_("A trading terminal for the Warsaw Stock Exchange. With no arguments it opens on the paper exchange."),
+)
 @connection_options
-@terminal_options
-@click.version_option(package_name="arkusz", message="arkusz %(version)s")
+@watch_option
+@market_options
+@click.version_option(package_name="arkusz", message="arkusz %(version)s", help=N_("Show the version and exit."))
 @click.pass_context
 def arkusz(context: click.Context) -> None:
-    """A trading terminal for the Warsaw Stock Exchange. With no arguments it opens on the paper exchange."""
     if context.invoked_subcommand is None:
         from app.launch import run_terminal
 
@@ -55,8 +62,13 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Windows would write a pipe in its legacy code page
             stream.reconfigure(encoding="utf-8", errors="replace")
+    with speaking(sys.argv[1:]):
+        _run()
+
+
+def _run() -> None:
     try:
-        status = arkusz.main(prog_name="arkusz", standalone_mode=False)
+        status = translated(arkusz).main(prog_name="arkusz", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         sys.exit(error.exit_code)

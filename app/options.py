@@ -1,20 +1,37 @@
 """Flags that may come before a command or after it, and the settings that they override."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
+
+from app.translations import DECIMAL_MARKS, use_language
+from arkusz.errors import InputError
+from arkusz.language import N_, _
 
 if TYPE_CHECKING:
     from arkusz.session.venues import PaperOptions
     from arkusz.settings.profile import Profile
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+Decorator = Callable[[Any], Any]
 
 _PORT = click.IntRange(1, 65535)
 _ADDRESS = ("host", "port", "sync_port", "async_port")
+_USUAL_SPEED = 60.0
+
+
+class Between(click.FloatRange):
+    """Unlike its base, refuses `nan`."""
+
+    def convert(self, value: float, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        number: float = super().convert(value, param, ctx)
+        if math.isnan(number):
+            self.fail(_("nan is not a number."), param, ctx)
+        return number
 
 
 @dataclass
@@ -36,15 +53,11 @@ class Options:
     speed: float | None = None
 
     def load_profile(self) -> "Profile":
-        """The settings with the flags laid over them. From here on, messages are in the user's language."""
+        """The settings with the flags laid over them. From here on, the language of the settings applies."""
         from msgspec.structs import replace
 
-        from app.translations import use_language
-        from arkusz.errors import InputError
-        from arkusz.language import _
         from arkusz.settings.loading import load_profile
 
-        use_language(self.lang)
         profile = load_profile(self.profile)
         use_language(self.lang or profile.language)
         address = {name: value for name in _ADDRESS if (value := getattr(self, name))}
@@ -59,7 +72,11 @@ class Options:
     def paper(self) -> "PaperOptions":
         from arkusz.session.venues import PaperOptions
 
-        return PaperOptions(self.seed, self.speed or (60.0 if self.day else None))
+        return PaperOptions(self.seed, self.day_speed)
+
+    @property
+    def day_speed(self) -> float | None:
+        return self.speed or (_USUAL_SPEED if self.day else None)
 
     def watched(self) -> list[str] | None:
         return None if self.watch is None else [name.strip().upper() for name in self.watch.split(",") if name.strip()]
@@ -74,33 +91,30 @@ def _keep(context: click.Context, parameter: click.Parameter, value: object) -> 
         context.obj = context.find_root().obj
 
 
-def _flags(*flags: tuple[str, dict[str, Any]]) -> Callable[[Command], Command]:
-    def add(command: Command) -> Command:
-        for name, settings in reversed(flags):
-            command = click.option(name, callback=_keep, expose_value=False, **settings)(command)
-        return command
-
-    return add
+def _flag(name: str, words: str, **settings: Any) -> Decorator:  # noqa: ANN401 - they go to click
+    return click.option(name, callback=_keep, expose_value=False, help=words, **settings)
 
 
-_PROFILE_FLAGS: list[tuple[str, dict[str, Any]]] = [
-    ("--profile", {"metavar": "NAME", "help": "A named set of settings."}),
-    ("--lang", {"type": click.Choice(["en", "pl"]), "help": "The language.  [default: the system's]"}),
-]
-profile_options = _flags(*_PROFILE_FLAGS)
-connection_options = _flags(
-    ("--venue", {"type": click.Choice(["paper", "nol3", "fis"]), "help": "Where to trade.  [default: paper]"}),
-    ("--host", {"help": "The broker's host.  [default: 127.0.0.1]"}),
-    ("--sync-port", {"type": _PORT, "metavar": "PORT", "help": "NOL3's request port.  [default: registry, or 24444]"}),
-    ("--async-port", {"type": _PORT, "metavar": "PORT", "help": "NOL3's feed port.  [default: registry, or 24445]"}),
-    ("--port", {"type": _PORT, "metavar": "PORT", "help": "The FIS router's port.  [default: 24446]"}),
-    ("--read-only", {"is_flag": True, "help": "Send no order message."}),
-    ("--record", {"type": click.Path(path_type=Path), "metavar": "FILE", "help": "Save the traffic for `replay`."}),
-    *_PROFILE_FLAGS,
+def _together(*flags: Decorator) -> Decorator:
+    return lambda command: reduce(lambda inner, flag: flag(inner), reversed(flags), command)
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help=N_("Print one JSON array."))
+language_option = _flag("--lang", N_("The language.  [default: the system's]"), type=click.Choice(list(DECIMAL_MARKS)))
+profile_options = _together(_flag("--profile", N_("A named set of settings."), metavar="NAME"), language_option)
+connection_options = _together(
+    _flag("--venue", N_("Where to trade.  [default: paper]"), type=click.Choice(["paper", "nol3", "fis"])),
+    _flag("--host", N_("The broker's host.  [default: 127.0.0.1]"), metavar="HOST"),
+    _flag("--sync-port", N_("NOL3's request port.  [default: registry, or 24444]"), type=_PORT, metavar="PORT"),
+    _flag("--async-port", N_("NOL3's feed port.  [default: registry, or 24445]"), type=_PORT, metavar="PORT"),
+    _flag("--port", N_("The FIS router's port.  [default: 24446]"), type=_PORT, metavar="PORT"),
+    _flag("--read-only", N_("Send no order message."), is_flag=True),
+    _flag("--record", N_("Save the traffic for `replay`."), type=click.Path(path_type=Path), metavar="FILE"),
+    profile_options,
 )
-terminal_options = _flags(
-    ("--watch", {"metavar": "A,B", "help": "The filter for this run; the first one starts selected."}),
-    ("--seed", {"type": int, "help": "Paper: the same seed gives the same market."}),
-    ("--day", {"is_flag": True, "help": "Paper: play a whole day through its phases."}),
-    ("--speed", {"type": click.FloatRange(1, 3600), "metavar": "N", "help": "Paper: the day's speed.  [default: 60]"}),
+market_options = _together(
+    _flag("--seed", N_("Paper: the same seed gives the same market."), type=int, metavar="N"),
+    _flag("--day", N_("Paper: play a whole day from 08:30, with its auctions."), is_flag=True),
+    _flag("--speed", N_("Paper: --day, N times as fast.  [default: 60]"), type=Between(0.1, 3600), metavar="N"),
 )
+watch_option = _flag("--watch", N_("The filter for this run; the first one starts selected."), metavar="A,B")

@@ -1,24 +1,20 @@
 """Chooses the language and installs its catalogue."""
 
-import gettext
 import locale
 import os
 import sys
-from importlib.resources import files
+from pathlib import Path
 
 from arkusz import language
 
 DECIMAL_MARKS = {"en": ".", "pl": ","}
+LOCALES = Path(__file__).with_name("locales")
 
 
 def use_language(code: str | None) -> None:
     """None follows the system."""
     code = code or system_language()
-    catalogue = gettext.NullTranslations()
-    if code != "en":
-        with files("app").joinpath("locales", code, "LC_MESSAGES", "arkusz.mo").open("rb") as file:
-            catalogue = gettext.GNUTranslations(file)
-    language.use(catalogue, DECIMAL_MARKS[code])
+    language.use("" if code == "en" else str(LOCALES / code / "LC_MESSAGES" / "arkusz.mo"), DECIMAL_MARKS[code])
 
 
 def system_language() -> str:

@@ -1,14 +1,24 @@
 """The language in which the library speaks. It is English until the application installs a catalogue."""
 
-from gettext import NullTranslations
+from gettext import GNUTranslations, NullTranslations
+from io import BytesIO
+from pathlib import Path
 
 _catalogue = NullTranslations()
+_catalogue_file = ""
 _decimal_mark = "."
 
 
-def use(catalogue: NullTranslations, decimal_mark: str) -> None:
-    global _catalogue, _decimal_mark
-    _catalogue, _decimal_mark = catalogue, decimal_mark
+def use(catalogue_file: str, decimal_mark: str) -> None:
+    """English has no file."""
+    global _catalogue, _catalogue_file, _decimal_mark
+    _catalogue = GNUTranslations(BytesIO(Path(catalogue_file).read_bytes())) if catalogue_file else NullTranslations()
+    _catalogue_file, _decimal_mark = catalogue_file, decimal_mark
+
+
+def in_use() -> tuple[str, str]:
+    """What another process passes to `use` to speak the same language."""
+    return _catalogue_file, _decimal_mark
 
 
 def decimal_mark() -> str:

@@ -10,7 +10,7 @@ import click
 
 from app.options import Options, connection_options, pass_options
 from arkusz.errors import InputError, StoreError, VenueError
-from arkusz.language import _
+from arkusz.language import N_, _
 
 if TYPE_CHECKING:
     from arkusz.api.running import RunningDesk
@@ -21,16 +21,17 @@ if TYPE_CHECKING:
 _QUOTES_SECONDS = 3.0
 
 
-@click.command()
+@click.command(
+    help=N_("Write orders, fills or positions as CSV for Excel. The separator and decimal mark follow the language.")
+)
 @click.argument("what", type=click.Choice(["orders", "fills", "positions"]))
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option("--from", "first", metavar="DATE", help="The first day.  [default: that of --to]")
-@click.option("--to", "last", metavar="DATE", help="The last day.  [default: today]")
-@click.option("--offline", is_flag=True, help="Use the journal as it is, without connecting.")
+@click.option("--from", "first", metavar="DATE", help=N_("The first day.  [default: that of --to]"))
+@click.option("--to", "last", metavar="DATE", help=N_("The last day.  [default: today]"))
+@click.option("--offline", is_flag=True, help=N_("Use the journal as it is, without connecting."))
 @connection_options
 @pass_options
 def export(options: Options, what: str, file: Path, first: str | None, last: str | None, offline: bool) -> None:
-    """Write orders, fills or positions as CSV for Excel. The separator and decimal mark follow the language."""
     import asyncio
 
     from app.shell import output

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.options import Options, pass_options, profile_options
+from app.options import Options, json_option, pass_options, profile_options
 from arkusz.errors import InputError
-from arkusz.language import _
+from arkusz.language import N_, _, pgettext
 
 if TYPE_CHECKING:
     from arkusz.history.importing import Imported
@@ -19,19 +19,20 @@ _LARGE_BYTES = 2_000_000
 _MOST_NAMED = 5
 
 
-@click.group()
+@click.group(help=N_("Import, download or show price history for the chart."))
 def history() -> None:
-    """Import, download or show price history for the chart."""
+    pass
 
 
-@history.command("import")
+@history.command("import", help=N_("Import .mst, .prn or CSV files, or zips of them."))
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="FILE...")
-@click.option("--symbol", metavar="SYM", help="The instrument, where the rows name none.  [default: the file's name]")
-@click.option("--skip-bad", is_flag=True, help="Leave out and count bad rows, instead of importing nothing.")
+@click.option(
+    "--symbol", metavar="SYM", help=N_("The instrument, where the rows name none.  [default: the file's name]")
+)
+@click.option("--skip-bad", is_flag=True, help=N_("Leave out and count bad rows, instead of importing nothing."))
 @profile_options
 @pass_options
 def import_(options: Options, files: tuple[Path, ...], symbol: str | None, skip_bad: bool) -> None:
-    """Import .mst, .prn or CSV files, or zips of them."""
     from arkusz.history.importing import import_files
 
     options.load_profile()
@@ -43,13 +44,12 @@ def import_(options: Options, files: tuple[Path, ...], symbol: str | None, skip_
     _report(imported)
 
 
-@history.command()
+@history.command(help=N_("Download daily prices from an outside site."))
 @click.argument("symbol", metavar="SYM")
-@click.option("--source", type=click.Choice(["yahoo", "stooq"]), required=True, help="Stooq needs your own key.")
+@click.option("--source", type=click.Choice(["yahoo", "stooq"]), required=True, help=N_("Stooq needs your own key."))
 @profile_options
 @pass_options
 def download(options: Options, symbol: str, source: str) -> None:
-    """Download daily prices from an outside site."""
     import asyncio
 
     from arkusz.history import downloading
@@ -57,18 +57,17 @@ def download(options: Options, symbol: str, source: str) -> None:
     _report(asyncio.run(downloading.download(symbol, source, options.load_profile().history.stooq_key)))
 
 
-@history.command()
+@history.command(help=N_("Print an instrument's imported bars, oldest first."))
 @click.argument("symbol", metavar="SYM")
 @click.option(
     "--interval",
     type=click.Choice(list(_INTERVALS), case_sensitive=False),
-    help="[default: 1d, or else the shortest that there is]",
+    help=N_("[default: 1d, or else the shortest that there is]"),
 )
-@click.option("--json", "as_json", is_flag=True, help="Print one array, with prices as exact strings.")
+@json_option
 @profile_options
 @pass_options
 def show(options: Options, symbol: str, interval: str | None, as_json: bool) -> None:
-    """Print an instrument's imported bars, oldest first."""
     from app.shell import output
     from arkusz.history.library import bar_lengths, imported_candles
     from arkusz.history.names import instrument_called
@@ -109,7 +108,7 @@ def _table(bars: "list[Bar]", *, daily: bool) -> list[str]:
         )
         for bar, four in zip(bars, prices, strict=True)
     ]
-    headings = (_("Date"), _("Opening"), _("High"), _("Low"), _("Closing"), _("Volume"))
+    headings = (_("Date"), pgettext("column", "Open"), _("High"), _("Low"), pgettext("column", "Close"), _("Volume"))
     return output.table(headings, rows, right=range(1, 6))
 
 

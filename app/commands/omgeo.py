@@ -8,7 +8,7 @@ import click
 
 from app.options import Options, pass_options, profile_options
 from arkusz.errors import ArkuszError, InputError, StoreError
-from arkusz.language import _, pgettext
+from arkusz.language import N_, _, pgettext
 
 if TYPE_CHECKING:
     from arkusz.omgeo.export import Entry
@@ -22,18 +22,20 @@ EXIT_REJECTED = 3
 _PATH = click.Path(path_type=Path, readable=False)
 
 
-@click.group()
+@click.group(help=N_("Hand trades to Omgeo as files, and read its replies."))
 def omgeo() -> None:
-    """Hand trades to Omgeo as files, and read its replies."""
+    pass
 
 
-@omgeo.command()
+@omgeo.command(help=N_("Write a CTM file for each share order that traded on a day, or for the ORDER numbers given."))
 @click.argument("orders", nargs=-1, metavar="[ORDER]...")
-@click.option("--day", metavar="DATE", help="The day of the trades.  [default: today]")
-@click.option("--out", type=_PATH, metavar="FOLDER", help="Where to write.  [default: omgeo, beside the journal]")
-@click.option("--resend", is_flag=True, help="Also write those already exported, marked Duplicate.")
-@click.option("--venue", metavar="NAME", help="Whose journal. Paper trades need --venue paper.  [default: profile's]")
-@click.option("--simulator", is_flag=True, help="The trades of a simulator that answered in the venue's place.")
+@click.option("--day", metavar="DATE", help=N_("The day of the trades.  [default: today]"))
+@click.option("--out", type=_PATH, metavar="FOLDER", help=N_("Where to write.  [default: omgeo, beside the journal]"))
+@click.option("--resend", is_flag=True, help=N_("Also write those already exported, marked Duplicate."))
+@click.option(
+    "--venue", metavar="NAME", help=N_("Whose journal. Paper trades need --venue paper.  [default: profile's]")
+)
+@click.option("--simulator", is_flag=True, help=N_("The trades of a simulator that answered in the venue's place."))
 @profile_options
 @pass_options
 def export(
@@ -45,7 +47,6 @@ def export(
     venue: str | None,
     simulator: bool,
 ) -> None:
-    """Write a CTM file for each share order that traded on a day, or for the ORDER numbers given."""
     from arkusz.model.clock import warsaw_now
     from arkusz.model.numbers import parse_date
     from arkusz.omgeo.export import Action, export_day
@@ -72,24 +73,24 @@ def export(
     _say(_("PAPER") + f" {summary}" if source.paper else summary)
 
 
-@omgeo.command()
+@omgeo.command(help=N_("Put the XML in FILE in an envelope."))
 @click.argument("file", type=_PATH)
 @click.option(
     "--service",
     type=click.Choice(["CTM", "OASYS", "ALERT"], case_sensitive=False),
     required=True,
-    help="The service that the body is for.",
+    help=N_("The service that the body is for."),
 )
-@click.option("--out", type=_PATH, metavar="FILE", help="Where to write.  [default: standard output]")
+@click.option("--out", type=_PATH, metavar="FILE", help=N_("Where to write.  [default: standard output]"))
 @click.option(
     "--role",
     type=click.Choice(["INST", "EXEC", "UNKN"], case_sensitive=False),
     default="INST",
-    help="The data owner's role.  [default: inst]",
+    help=N_("The data owner's role.  [default: inst]"),
 )
-@click.option("--reference", metavar="TEXT", help="Your own name for the message.")
-@click.option("--hash", "queue", type=int, metavar="N", help="0 for a query, 1 to 25 for a trade.")
-@click.option("--duplicate", is_flag=True, help="Mark it as sent before.")
+@click.option("--reference", metavar="TEXT", help=N_("Your own name for the message."))
+@click.option("--hash", "queue", type=int, metavar="N", help=N_("0 for a query, 1 to 25 for a trade."))
+@click.option("--duplicate", is_flag=True, help=N_("Mark it as sent before."))
 @profile_options
 @pass_options
 def wrap(
@@ -102,7 +103,6 @@ def wrap(
     queue: int | None,
     duplicate: bool,
 ) -> None:
-    """Put the XML in FILE in an envelope."""
     from arkusz.files.private import write_whole
     from arkusz.omgeo import wrapping
     from arkusz.omgeo.documents import read_document
@@ -122,15 +122,16 @@ def wrap(
         raise StoreError(_("Cannot write to {path}: {cause}").format(path=out, cause=error.strerror)) from error
 
 
-@omgeo.command()
+@omgeo.command(
+    help=N_(
+        "Report Omgeo's replies, and mark the trades that they are about.\n\n"
+        "The exit status is 0 if all were accepted, 3 if any was rejected, and 1 if any could not be read or recorded."
+    )
+)
 @click.argument("files", type=_PATH, nargs=-1, required=True, metavar="FILE...")
 @profile_options
 @pass_options
 def read(options: Options, files: tuple[Path, ...]) -> None:
-    """Report Omgeo's replies, and mark the trades that they are about.
-
-    The exit status is 0 if all were accepted, 3 if any was rejected, and 1 if any could not be read or recorded.
-    """
     from arkusz.omgeo.replies import mark_trade, read_reply
 
     try:

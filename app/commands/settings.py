@@ -4,29 +4,26 @@ import click
 
 from app.options import Options, pass_options, profile_options
 from arkusz.errors import InputError, StoreError
-from arkusz.language import _
+from arkusz.language import N_, _
 
 
-@click.group()
+@click.group(help=N_("Write, check or find the settings file."))
 def settings() -> None:
-    """Write, check or find the settings file."""
+    pass
 
 
-@settings.command()
+@settings.command(help=N_("Write a commented example, unless there is a file already."))
 @profile_options
 @pass_options
 def init(options: Options) -> None:
-    """Write a commented example, unless there is a file already."""
     from importlib.resources import files
 
-    from app.translations import use_language
     from arkusz.files.private import write_whole
     from arkusz.settings.loading import settings_path
 
     target = settings_path()
     try:
         if target.exists() or target.is_symlink():
-            use_language(options.lang)  # the file may have a mistake, which is not this command's business
             raise InputError(_("{path} exists already, and was left as it is").format(path=target))
         options.load_profile()
         write_whole(target, files("arkusz.settings").joinpath("example.toml").read_bytes())
@@ -35,11 +32,10 @@ def init(options: Options) -> None:
     click.echo(_("Wrote {path}. Remove the # before a setting to use it").format(path=target))
 
 
-@settings.command()
+@settings.command(help=N_("Check every profile, with its keys."))
 @profile_options
 @pass_options
 def check(options: Options) -> None:
-    """Check every profile, with its keys."""
     from app.keymap import Keymap
     from arkusz.model.text import clean_line
     from arkusz.settings.loading import load_profiles, settings_path
@@ -59,9 +55,8 @@ def check(options: Options) -> None:
         click.echo(_("There is no {path}, so the defaults apply").format(path=settings_path()))
 
 
-@settings.command()
+@settings.command(help=N_("Print where the file is, or would be."))
 def path() -> None:
-    """Print where the file is, or would be."""
     from arkusz.settings.loading import settings_path
 
     click.echo(settings_path())

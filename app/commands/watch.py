@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.options import Options, connection_options, pass_options, profile_options
+from app.options import Options, connection_options, json_option, pass_options, profile_options
 from arkusz.errors import ArkuszError, InputError
-from arkusz.language import _
+from arkusz.language import N_, _
 
 if TYPE_CHECKING:
     from arkusz.desk.catalog import Catalog
@@ -19,25 +19,27 @@ if TYPE_CHECKING:
 
 _MOST_REPORTED = 100
 
-_list_option = click.option("--list", "name", metavar="NAME", help="A named list.  [default: the current one]")
+_list_option = click.option("--list", "name", metavar="NAME", help=N_("A named list.  [default: the current one]"))
 
 
-@click.group()
+@click.group(help=N_("Import or print the saved filter."))
 def watch() -> None:
-    """Import or print the saved filter."""
+    pass
 
 
-@watch.command("import")
+@watch.command(
+    "import",
+    help=N_(
+        "Add the symbols, tickers or ISINs in a plain list or a CSV file.\n\n"
+        "The venue is asked for its instruments only if the file has names that are not well known."
+    ),
+)
 @click.argument("file", type=click.Path(path_type=Path))
 @_list_option
-@click.option("--replace", is_flag=True, help="Replace the list, instead of adding to it.")
+@click.option("--replace", is_flag=True, help=N_("Replace the list, instead of adding to it."))
 @connection_options
 @pass_options
 def import_(options: Options, file: Path, name: str | None, replace: bool) -> None:
-    """Add the symbols, tickers or ISINs in a plain list or a CSV file.
-
-    The venue is asked for its instruments only if the file has names that are not well known.
-    """
     from app.shell import output
     from arkusz.session.opening import open_preferences
 
@@ -63,13 +65,12 @@ def import_(options: Options, file: Path, name: str | None, replace: bool) -> No
     output.write(message.format(name=name, count=len(draft.instruments), added=len(added), left_out=len(left_out)))
 
 
-@watch.command("list")
+@watch.command("list", help=N_("Print the filter, without connecting."))
 @_list_option
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON array.")
+@json_option
 @profile_options
 @pass_options
 def list_(options: Options, name: str | None, as_json: bool) -> None:
-    """Print the filter, without connecting."""
     from app.shell import output
     from arkusz.model.numbers import quoted
     from arkusz.session.opening import open_preferences

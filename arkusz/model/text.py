@@ -20,6 +20,9 @@ def clean_line(text: str) -> str:
 
 def fold(text: str) -> str:
     """Lower case without diacritics, so that `zabka` finds `Żabka`."""
-    if text.isascii():
-        return text.lower()
-    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text).lower()).replace("ł", "l")  # ł does not decompose
+    return (text if text.isascii() else without_diacritics(text)).lower()
+
+
+def without_diacritics(text: str) -> str:
+    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+    return bare.replace("ł", "l").replace("Ł", "L")  # these do not decompose

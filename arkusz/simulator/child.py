@@ -10,7 +10,9 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 
 import arkusz
+from arkusz import language
 from arkusz.errors import ArkuszError
+from arkusz.language import _
 
 log = logging.getLogger(__name__)
 
@@ -39,10 +41,11 @@ async def paper_exchange(
         try:
             ports = (await asyncio.wait_for(child.stdout.readline(), _START_SECONDS)).split()
         except TimeoutError as error:
-            raise ArkuszError(f"The paper exchange did not start within {_START_SECONDS} seconds") from error
+            message = _("The paper exchange did not start within {seconds} s")
+            raise ArkuszError(message.format(seconds=_START_SECONDS)) from error
         if len(ports) != 2:
             child.stdin.close()
-            raise ArkuszError(await complaints or "The paper exchange ended as it started, and gave no reason")
+            raise ArkuszError(await complaints or _("The paper exchange ended as it started, and gave no reason"))
         yield int(ports[0]), int(ports[1])
     finally:
         child.stdin.close()
@@ -53,7 +56,7 @@ async def paper_exchange(
             await child.wait()
         reason = await complaints
     if child.returncode and reason:
-        raise ArkuszError(f"The paper exchange had stopped: {reason}")
+        raise ArkuszError(_("The paper exchange had stopped: {reason}").format(reason=reason))
 
 
 async def _start(state_file: Path, seed: int, day_speed: float) -> asyncio.subprocess.Process:
@@ -62,6 +65,7 @@ async def _start(state_file: Path, seed: int, day_speed: float) -> asyncio.subpr
     try:
         return await asyncio.create_subprocess_exec(
             *(sys.executable, "-P", "-m", "arkusz.simulator.child_main", state_file, str(seed), str(day_speed)),
+            *language.in_use(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -70,7 +74,7 @@ async def _start(state_file: Path, seed: int, day_speed: float) -> asyncio.subpr
             creationflags=_CREATION_FLAGS,
         )
     except OSError as error:
-        raise ArkuszError(f"The paper exchange cannot be started: {error}") from error
+        raise ArkuszError(_("The paper exchange cannot be started: {cause}").format(cause=error)) from error
 
 
 async def _last_line(errors: asyncio.StreamReader) -> str:

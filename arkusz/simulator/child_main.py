@@ -1,4 +1,4 @@
-"""The paper exchange's own process: `python -m` this with a state file, a seed, and a day's speed or 0.
+"""The paper exchange's own process: `python -m` this with the arguments of `_run`.
 
 It prints its two ports on one line, or a reason on standard error, and ends when its standard input does.
 """
@@ -9,12 +9,14 @@ import sys
 from pathlib import Path
 from threading import Thread
 
+from arkusz import language
 from arkusz.errors import ArkuszError
 from arkusz.simulator.nol3.server import Nol3Server
 from arkusz.simulator.serving import open_exchange, serve
 
 
-async def _run(state_file: str, seed: str, day_speed: str) -> None:
+async def _run(state_file: str, seed: str, day_speed: str, catalogue: str, decimal_mark: str) -> None:
+    language.use(catalogue, decimal_mark)
     server = Nol3Server(open_exchange(Path(state_file), int(seed), float(day_speed) or None))
     serving = asyncio.create_task(serve(server, "127.0.0.1", (0, 0), lambda *ports: print(*ports, flush=True)))
     loop = asyncio.get_running_loop()

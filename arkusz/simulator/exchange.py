@@ -6,6 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 
+from arkusz.language import _
 from arkusz.model.accounts import Account
 from arkusz.model.clock import Clock, warsaw_now
 from arkusz.model.events import Fill
@@ -209,7 +210,7 @@ class Exchange:
         """Take up the saved account. Its orders go to the back of their queues."""
         for order in list(self._broker.open_orders.values()):
             if order.lapses <= self._floor.now or not self._floor.is_listed(order.terms.instrument):
-                order.status, order.note = Status.EXPIRED, "It ran out while the paper exchange was not running"
+                order.status, order.note = Status.EXPIRED, _("It ran out while the paper exchange was not running")
                 self._broker.ended(order, min(order.lapses, self._floor.now))
         if self.now.date() != self._records.day:
             self._begin_day(self.now.date())
@@ -222,14 +223,14 @@ class Exchange:
     def _lapse_orders(self) -> None:
         for order in list(self._broker.open_orders.values()):
             if order.leaves and order.lapses <= self._floor.now:  # a PEG may have gone with the order before it
-                self.market(order.terms.instrument.isin).withdraw(order, Status.EXPIRED, "Its validity ran out")
+                self.market(order.terms.instrument.isin).withdraw(order, Status.EXPIRED, _("Its validity ran out"))
 
     def _begin_day(self, today: date) -> None:
         records, floor = self._records, self._floor
         yesterday, listed = catalogue(records.day), catalogue(today)
         for order in list(self._broker.open_orders.values()):
             if order.leaves and order.terms.instrument.isin not in listed:
-                self.market(order.terms.instrument.isin).withdraw(order, Status.EXPIRED, "The contract has expired")
+                self.market(order.terms.instrument.isin).withdraw(order, Status.EXPIRED, _("The contract has expired"))
 
         def settlement_price(instrument: Instrument) -> Decimal:
             if listing := listed.get(instrument.isin):

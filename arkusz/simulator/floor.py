@@ -8,6 +8,7 @@ from random import Random
 from msgspec.structs import replace
 
 from arkusz.gpw.schedule import CASH_MARKET
+from arkusz.language import _
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.market import Phase
 from arkusz.model.numbers import quoted
@@ -70,7 +71,8 @@ class Floor:
 
     def listing(self, symbol_or_isin: str) -> Listing:
         if (listing := self._listings.get(symbol_or_isin.upper())) is None:
-            raise RefusalError(f"There is no instrument {quoted(symbol_or_isin)}", Ground.UNKNOWN_INSTRUMENT)
+            message = _("There is no instrument {name}").format(name=quoted(symbol_or_isin))
+            raise RefusalError(message, Ground.UNKNOWN_INSTRUMENT)
         return listing
 
     def market(self, symbol_or_isin: str) -> Market:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from arkusz.errors import StoreError
 from arkusz.files.private import private_folder
+from arkusz.language import _
 from arkusz.model.clock import warsaw_now
 from arkusz.simulator.broker.account_file import AccountFile
 
@@ -24,7 +25,8 @@ def reset(home: Path) -> Path | None:
             locks.enter_context(closing(AccountFile(account)))
         for name in _JOURNALS:
             if _in_use(home / name):
-                raise StoreError(f"The journal {home / name} is in use by another arkusz. Close that one")
+                message = _("The journal {path} is in use by another arkusz. Close that one")
+                raise StoreError(message.format(path=home / name))
         journals = [Path(f"{home / name}{ending}") for name in _JOURNALS for ending in ("", "-wal", "-shm", "-journal")]
         if not (files := [path for path in (*journals, *accounts) if path.exists()]):
             return None
@@ -34,7 +36,8 @@ def reset(home: Path) -> Path | None:
             try:
                 path.rename(private_folder(aside / path.parent.name) / path.name)
             except OSError as error:
-                raise StoreError(f"{path} cannot be moved to {aside}: {error.strerror or error}") from error
+                message = _("{path} cannot be moved to {folder}: {cause}")
+                raise StoreError(message.format(path=path, folder=aside, cause=error.strerror or error)) from error
     return aside
 
 

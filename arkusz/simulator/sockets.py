@@ -7,6 +7,7 @@ import socket
 from collections.abc import Callable, Coroutine
 
 from arkusz.errors import ArkuszError
+from arkusz.language import _
 
 log = logging.getLogger(__name__)
 
@@ -36,14 +37,15 @@ class Sockets:
             if self._stopping:
                 writer.transport.abort()
             else:
-                self.run(_serve(handler, reader, writer)).add_done_callback(lambda _: writer.transport.abort())
+                self.run(_serve(handler, reader, writer)).add_done_callback(lambda _task: writer.transport.abort())
 
         try:
             # One socket, so that a name with two addresses does not get two different free ports.
             listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
         except OSError as error:
             reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
-            raise ArkuszError(f"The paper exchange cannot listen on {host}:{port}: {reason}") from error
+            message = _("The paper exchange cannot listen on {host}:{port}: {reason}")
+            raise ArkuszError(message.format(host=host, port=port, reason=reason)) from error
         self._servers.append(await asyncio.start_server(accept, sock=listener))
         return int(listener.getsockname()[1])
 

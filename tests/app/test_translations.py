@@ -1,12 +1,15 @@
 import ast
 import gettext
 import re
+import subprocess
 from pathlib import Path
 
+import click
 import pytest
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 
+from app.cli import arkusz
 from app.dialogs import completion
 from app.dialogs.help import _EXAMPLES
 from app.translations import DECIMAL_MARKS, system_language, use_language
@@ -14,6 +17,7 @@ from arkusz.desk import commands
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.orders import Side
+from tests.support.pty_terminal import ARKUSZ
 from tests.support.rig import Rig
 from tests.support.screen import NARROW, trading
 from tests.support.warp import warped
@@ -153,3 +157,35 @@ async def test_a_polish_outcome_agrees_with_its_request(tmp_path):
     history = "\n".join(note.text for note in order.history)
     for words in ("Zlecenie potwierdzone", "Modyfikacja potwierdzona", "Anulata wysłana", "Anulata potwierdzona"):
         assert words in history
+
+
+def help_texts(command):
+    yield command.help
+    yield from (each.help for each in command.params if isinstance(each, click.Option))
+    for name in command.list_commands(None) if isinstance(command, click.Group) else ():
+        yield from help_texts(command.get_command(None, name))
+
+
+def test_every_command_and_flag_has_help_that_is_marked_for_translation(messages):
+    texts = set(help_texts(arkusz))
+    assert "Print one JSON array." in texts
+    assert texts - {message for _context, message in messages} == set()
+
+
+def said(*arguments):
+    result = subprocess.run([*ARKUSZ, *arguments], capture_output=True, encoding="utf-8", check=False)
+    return " ".join((result.stdout + result.stderr).split())
+
+
+def test_help_and_usage_errors_follow_the_flag_or_else_the_system(monkeypatch):
+    text = said("watch", "import", "--help", "--lang=pl")
+    for words in ("Użycie:", "Opcje:", "Dodaj nazwy", "Zastąp listę"):
+        assert words in text
+    monkeypatch.setenv("LANGUAGE", "pl")
+    assert said("quote") == "arkusz: Brak argumentu 'SYMBOL...'."
+    assert said("quote", "--lang", "en") == "arkusz: Missing argument 'SYMBOL...'."
+
+
+def test_the_paper_exchange_speaks_the_language_of_its_terminal():
+    assert "Za mało środków: zlecenie wymaga" in said("--lang", "pl", "do", "kup 1000 KGHM pkc", "--yes")
+    assert "[SIM] Witaj: ten rynek jest symulowany" in said("--lang", "pl", "news")

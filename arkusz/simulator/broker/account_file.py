@@ -7,6 +7,7 @@ from filelock import FileLock, Timeout
 
 from arkusz.errors import StoreError
 from arkusz.files.private import private_folder, write_whole
+from arkusz.language import _
 from arkusz.simulator.broker.records import Records
 from arkusz.simulator.catalogue import catalogue
 
@@ -35,9 +36,10 @@ class AccountFile:
             private_folder(path.parent)
             self._lock.acquire(blocking=False)
         except Timeout as error:
-            raise AccountInUseError(f"The paper account {path} is in use by another arkusz. Close that one") from error
+            message = _("The paper account {path} is in use by another arkusz. Close that one")
+            raise AccountInUseError(message.format(path=path)) from error
         except OSError as error:
-            raise self._failure("opened", error) from error
+            raise self._failure(_("The paper account {path} cannot be opened: {cause}"), error) from error
 
     def load(self) -> Records | None:
         try:
@@ -45,28 +47,29 @@ class AccountFile:
         except FileNotFoundError:
             return None
         except OSError as error:
-            raise self._failure("read", error) from error
+            raise self._failure(_("The paper account {path} cannot be read: {cause}"), error) from error
         try:
             if (version := msgspec.json.decode(content, type=_Header).version) > VERSION:
-                raise StoreError(f"The paper account {self.path} is from a newer arkusz (version {version}). Upgrade")
+                message = _("The paper account {path} is from a newer arkusz (version {version}). Upgrade")
+                raise StoreError(message.format(path=self.path, version=version))
             records = msgspec.json.decode(content, type=_Content).records
             _check_sense(records)
         except (msgspec.DecodeError, ValueError, RecursionError) as error:
-            message = f"The paper account {self.path} is damaged ({error}). `arkusz sim --reset` starts a new one"
-            raise StoreError(message) from error
+            message = _("The paper account {path} is damaged ({cause}). `arkusz sim --reset` starts a new one")
+            raise StoreError(message.format(path=self.path, cause=error)) from error
         return records
 
     def save(self, records: Records) -> None:
         try:
             write_whole(self.path, msgspec.json.encode(_Content(VERSION, records)))
         except OSError as error:
-            raise self._failure("saved", error) from error
+            raise self._failure(_("The paper account {path} cannot be saved: {cause}"), error) from error
 
     def close(self) -> None:
         self._lock.release()
 
-    def _failure(self, action: str, error: OSError) -> StoreError:
-        return StoreError(f"The paper account {self.path} cannot be {action}: {error.strerror or error}")
+    def _failure(self, message: str, error: OSError) -> StoreError:
+        return StoreError(message.format(path=self.path, cause=error.strerror or error))
 
 
 def _check_sense(records: Records) -> None:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from arkusz.gpw.collars import static_collar
+from arkusz.language import _
 from arkusz.model.accounts import Account, bare_account
 from arkusz.model.events import Fill
 from arkusz.model.numbers import quoted
@@ -37,17 +38,17 @@ class Broker:
 
     def ledger(self, account: str) -> Ledger:
         if (ledger := self._records.ledgers.get(bare_account(account))) is None:
-            raise RefusalError(f"There is no account {quoted(account)}")
+            raise RefusalError(_("There is no account {number}").format(number=quoted(account)))
         return ledger
 
     def order(self, order_id: str) -> UserOrder:
         if (order := self._records.orders.get(order_id)) is None:
-            raise RefusalError(f"There is no order {quoted(order_id)}", Ground.UNKNOWN_ORDER)
+            raise RefusalError(_("There is no order {number}").format(number=quoted(order_id)), Ground.UNKNOWN_ORDER)
         return order
 
     def open_order(self, order_id: str) -> UserOrder:
         if not (order := self.order(order_id)).leaves:
-            raise RefusalError(f"Order {order_id} is already {order.status}")
+            raise RefusalError(_("Order {number} is already {state}").format(number=order_id, state=order.status.label))
         return order
 
     def statements(self, price_of: PriceOf) -> list[Account]:
@@ -123,7 +124,7 @@ class Broker:
 
     def _lapse(self, terms: Terms, now: float) -> float:
         if (lapses := self._timetable.lapse(terms, now)) <= now:
-            raise RefusalError("The session of that date is over")
+            raise RefusalError(_("The session of that date is over"))
         return lapses
 
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from arkusz.gpw.contracts import FutureClass, future_class
 from arkusz.gpw.fees import Fees
+from arkusz.language import _
 from arkusz.model.accounts import AccountKind
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.numbers import format_money, format_quantity, to_cents
@@ -62,21 +63,27 @@ def check_cover(ledger: Ledger, open_orders: Sequence[UserOrder], wanted: UserOr
     """Refuse `wanted`, a new order or the new form of an open one, if the account cannot stand behind it."""
     terms = wanted.terms
     if terms.instrument.kind.is_derivative != (ledger.kind is AccountKind.DERIVATIVES):
-        needed = "the derivatives" if terms.instrument.kind.is_derivative else "a cash"
-        raise RefusalError(f"{terms.instrument.symbol} is traded on {needed} account, and {ledger.number} is not one")
+        message = (
+            _("{symbol} is traded on the derivatives account, and {number} is not one")
+            if terms.instrument.kind.is_derivative
+            else _("{symbol} is traded on a cash account, and {number} is not one")
+        )
+        raise RefusalError(message.format(symbol=terms.instrument.symbol, number=ledger.number))
     if terms.deferred and ledger.kind is not AccountKind.CASH:
-        raise RefusalError("An IKE account cannot buy with deferred payment")
+        raise RefusalError(_("An IKE account cannot buy with deferred payment"))
     others = [order for order in open_orders if order.order_id != wanted.order_id]
     if terms.side is Side.SELL and not terms.instrument.kind.is_derivative:
         free = _quantity(ledger, terms.instrument.isin) - held_shares(others, terms.instrument)
         if wanted.leaves > free:
             asked = f"{format_quantity(wanted.leaves)} {terms.instrument.symbol}"
-            raise RefusalError(f"Not enough securities: the order sells {asked} and {format_quantity(free)} are free")
+            message = _("Not enough securities: the order sells {asked} and {free} are free")
+            raise RefusalError(message.format(asked=asked, free=format_quantity(free)))
     funds = ledger.cash + total(ledger.receivables) - position_margin(ledger)
     held_after, held_by_others = held_funds(ledger, [*others, wanted]), held_funds(ledger, others)
     if held_after > max(funds, held_funds(ledger, open_orders)):
         needs, has = format_money(held_after - held_by_others), format_money(max(funds - held_by_others, Decimal(0)))
-        raise RefusalError(f"Not enough funds: the order needs {needs} PLN and {has} PLN are free")
+        message = _("Not enough funds: the order needs {needed} PLN and {free} PLN are free")
+        raise RefusalError(message.format(needed=needs, free=has))
 
 
 def _quantity(ledger: Ledger, isin: str) -> int:

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from arkusz.model.events import Fill
 from arkusz.model.numbers import PRICE_DECIMALS
 from arkusz.model.orders import Operation, Status
+from arkusz.model.text import without_diacritics
 from arkusz.simulator.broker.records import UserOrder
 from arkusz.simulator.catalogue import unit_value
 from arkusz.simulator.exchange import Exchange, Report
@@ -138,4 +139,4 @@ def _history(exchange: Exchange) -> Iterator[Report]:
 
 def _wire_text(text: str) -> str:
     """The simulator's own words may be shortened, unlike a value."""
-    return "".join(letter if is_plain(letter) else "?" for letter in text)[:LONGEST_VALUE]
+    return "".join(letter if is_plain(letter) else "?" for letter in without_diacritics(text))[:LONGEST_VALUE]

@@ -2,34 +2,34 @@
 
 from random import Random
 
+from arkusz.language import N_, _
 from arkusz.model.market import NewsItem
 from arkusz.simulator.timetable import local
 
 _MEAN_GAP_SECONDS = 240
-_DISCLAIMER = "This item is simulated. The company does not exist, and prices do not react to it."
+_DISCLAIMER = N_("This item is simulated. The company does not exist, and prices do not react to it.")
 _COMPANIES = ("Żuraw Przykładowy", "Huta Zmyślona", "Fikcja Złota", "Młyny Na Niby", "Stocznia Próbna", "Łąka Testowa")
 _STORIES = (
-    ("ESPI", "{company} SA: quarterly sales up {number}%", "Sales of {company} SA grew by {number}% on the year."),
-    ("ESPI", "{company} SA: profit down {number}%", "Costs took {number}% off the profit of {company} SA."),
-    ("ESPI", "{company} SA proposes a dividend", "The board of {company} SA proposes {number} groszy a share."),
-    ("ESPI", "{company} SA signs a contract", "{company} SA has won an order worth {number} million złoty."),
-    ("EBI", "{company} SA calls a general meeting", "Shareholders of {company} SA meet in Łódź in {number} days."),
+    ("ESPI", N_("{company}: quarterly sales up {number}%"), N_("In a year, sales of {company} grew by {number}%.")),
+    ("ESPI", N_("{company}: profit down {number}%"), N_("Costs cut the profit of {company} by {number}%.")),
+    ("ESPI", N_("{company} proposes a dividend"), N_("The board of {company} proposes {number} groszy a share.")),
+    ("ESPI", N_("{company} signs a contract"), N_("{company} has won an order worth {number} million złoty.")),
+    ("EBI", N_("{company} calls a general meeting"), N_("Shareholders of {company} meet in Łódź in {number} days.")),
 )
 _WELCOME = (
     (
-        "[SIM] How orders fill on the paper exchange",
-        "Your order joins the queue behind those already at its price, and may fill in parts.\n"
-        "Fees are charged, and funds or shares are held for as long as an order works.",
+        N_("How orders fill on the paper exchange"),
+        N_(
+            "Your order joins the queue behind those already at its price, and may fill in parts.\n"
+            "Fees are charged, and funds or shares are held for as long as an order works."
+        ),
     ),
     (
-        "[SIM] Witaj: ten rynek jest symulowany",
-        "Nazwy papierów są prawdziwe. Kursy, transakcje i wiadomości są generowane, a pieniądze nie są prawdziwe.\n"
-        "Twoje zlecenie czeka w kolejce za wcześniejszymi z tym samym limitem i może być wykonane w częściach.",
-    ),
-    (
-        "[SIM] Welcome: this market is simulated",
-        "The symbols are real. Every price, trade and news item is generated, and no money is at stake.\n"
-        "`arkusz sim --reset` gives you a new paper account.",
+        N_("Welcome: this market is simulated"),
+        N_(
+            "The symbols are real. Every price, trade and news item is generated, and no money is at stake.\n"
+            "`arkusz sim --reset` gives you a new paper account."
+        ),
     ),
 )
 
@@ -43,7 +43,8 @@ class Newsroom:
     def first_items(self, now: float) -> list[NewsItem]:
         stories = [self._story(now - minutes * 60) for minutes in (47, 19)]
         return stories + [
-            NewsItem(local(int(now) - len(_WELCOME) + order), *item) for order, item in enumerate(_WELCOME)
+            NewsItem(local(int(now) - len(_WELCOME) + order), f"[SIM] {_(headline)}", _(body))
+            for order, (headline, body) in enumerate(_WELCOME)
         ]
 
     def due(self, now: float) -> list[NewsItem]:
@@ -54,6 +55,7 @@ class Newsroom:
 
     def _story(self, moment: float) -> NewsItem:
         tag, headline, body = self._random.choice(_STORIES)
-        facts = {"company": self._random.choice(_COMPANIES), "number": self._random.randint(3, 40)}
-        headline, body = headline.format_map(facts), body.format_map(facts)
-        return NewsItem(local(int(moment)), f"[SIM] [{tag}] {headline} (simulated)", f"{body}\n\n{_DISCLAIMER}")
+        facts = {"company": self._random.choice(_COMPANIES) + " SA", "number": self._random.randint(3, 40)}
+        headline, body = _(headline).format_map(facts), _(body).format_map(facts)
+        headline = _("{headline} (simulated)").format(headline=headline)
+        return NewsItem(local(int(moment)), f"[SIM] [{tag}] {headline}", f"{body}\n\n{_(_DISCLAIMER)}")

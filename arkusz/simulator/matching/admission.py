@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from arkusz.gpw.collars import static_collar
 from arkusz.gpw.order_rules import breaches, change_breaches, phase_breaches, stop_breaches
+from arkusz.language import _
 from arkusz.model.market import Phase
 from arkusz.model.numbers import format_price
 from arkusz.model.orders import OrderType, Side, Terms, Validity
@@ -44,8 +45,9 @@ def _check_form(market: "Market", terms: Terms) -> None:
     found = breaches(terms, local(market.matcher.now))
     for price in (terms.price, terms.stop_price):
         if price is not None and price.is_finite() and 0 < price < 10**9 and not grid.holds(price):
-            message = f"The price {format_price(price)} is not a multiple of the tick, {format_price(grid.tick(price))}"
-            raise RefusalError(message, Ground.OFF_TICK)
+            message = _("The price {price} is not a multiple of the tick, {tick}")
+            tick = format_price(grid.tick(price))
+            raise RefusalError(message.format(price=format_price(price), tick=tick), Ground.OFF_TICK)
     if found:
         raise RefusalError(found[0].message)
     if market.status.forbids_orders:
@@ -60,17 +62,17 @@ def _entry_objections(market: "Market", terms: Terms) -> Iterator[str]:
     yield from _collar_objections(market, terms)
     at_once = market.trading is Phase.CONTINUOUS and terms.validity is not Validity.NEXT_AUCTION
     if terms.type is OrderType.PCR and at_once and market.sides[terms.side.opposite].first is None:
-        yield "A PCR order needs an order on the opposite side"
+        yield _("A PCR order needs an order on the opposite side")
     if terms.type in PEGS and market.sides[terms.side].best_limit is None:
-        yield "A PEG order needs a limit order on its own side to follow"
+        yield _("A PEG order needs a limit order on its own side to follow")
 
 
 def _change_objections(market: "Market", order: Order, terms: Terms) -> Iterator[str]:
     if terms.trigger_price != order.terms.trigger_price:
-        yield "The order has reached the exchange, so its DDM+ trigger cannot be changed"
+        yield _("The order has reached the exchange, so its DDM+ trigger cannot be changed")
     if terms.stop_price != order.terms.stop_price:
         if order.stage is not Stage.STOP:
-            yield "The stop has fired, so its price cannot be changed"
+            yield _("The stop has fired, so its price cannot be changed")
         yield from (breach.message for breach in stop_breaches(terms, market.tape.price))
     yield from _phase_objections(market, replace(terms, min_quantity=None))  # a minimum counts only on entry
     if terms.price != order.terms.price:
@@ -80,7 +82,8 @@ def _change_objections(market: "Market", order: Order, terms: Terms) -> Iterator
 def _phase_objections(market: "Market", terms: Terms) -> Iterator[str]:
     yield from (breach.message for breach in phase_breaches(terms, market.trading))
     if market.trading is Phase.AT_LAST and terms.price != market.tape.price:
-        yield f"Dogrywka takes only orders at the closing price, {format_price(market.tape.price)}"
+        message = _("Dogrywka takes only orders at the closing price, {price}")
+        yield message.format(price=format_price(market.tape.price))
 
 
 def _collar_objections(market: "Market", terms: Terms) -> Iterator[str]:
@@ -90,10 +93,12 @@ def _collar_objections(market: "Market", terms: Terms) -> Iterator[str]:
     centres, grid = (market.tape.reference, market.tape.price, market.matcher.collar_centre), market.listing.grid
     if terms.side is Side.BUY:
         if terms.price > (high := static_collar(terms.instrument, max(centres)).high):
-            yield f"Price exceeded static collar: the highest limit to buy is {format_price(grid.floor(high))}"
+            message = _("Price exceeded static collar: the highest limit to buy is {price}")
+            yield message.format(price=format_price(grid.floor(high)))
     elif terms.price < (low := static_collar(terms.instrument, min(centres)).low):
-        yield f"Price exceeded static collar: the lowest limit to sell is {format_price(grid.ceiling(low))}"
+        message = _("Price exceeded static collar: the lowest limit to sell is {price}")
+        yield message.format(price=format_price(grid.ceiling(low)))
 
 
 def _halted(terms: Terms) -> str:
-    return f"Trading in {terms.instrument.symbol} is halted, and it takes no orders"
+    return _("Trading in {symbol} is halted, and it takes no orders").format(symbol=terms.instrument.symbol)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 
+from arkusz.language import _
 from arkusz.model.market import Phase, TradingStatus
 from arkusz.model.orders import OrderType, Side, Status, Terms, Validity
 from arkusz.simulator.catalogue import Listing
@@ -150,7 +151,7 @@ class Market:
         elif order.limit is None and trading is Phase.CONTINUOUS:
             order.limit = self.matcher.next_price(order)
             if order.limit is None:
-                self.matcher.end(order, Status.EXPIRED, "There was no opposite order to take a price from")
+                self.matcher.end(order, Status.EXPIRED, _("There was no opposite order to take a price from"))
                 return
         if trading.is_call:
             self.sides[terms.side].add(order)
@@ -161,7 +162,7 @@ class Market:
         price = self.matcher.auction()
         for order in (*self.sides[Side.BUY], *self.sides[Side.SELL]):
             if order.terms.validity in _FOR_AUCTION:
-                self.matcher.end(order, Status.EXPIRED, "Its auction is over")
+                self.matcher.end(order, Status.EXPIRED, _("Its auction is over"))
         if self.phase is Phase.CONTINUOUS and self.matcher.crossing_price():
             self._balance()
         return price
@@ -204,7 +205,7 @@ class Market:
 
     def _lapse_peg(self, order: Order) -> None:
         continuous = self.trading is Phase.CONTINUOUS
-        note = "There is no limit order left to follow" if continuous else "A PEG ends with continuous trading"
+        note = _("There is no limit order left to follow") if continuous else _("A PEG ends with continuous trading")
         self.matcher.end(order, Status.EXPIRED, note)
 
 

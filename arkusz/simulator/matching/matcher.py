@@ -5,6 +5,7 @@ from typing import Protocol
 
 from arkusz.gpw.collars import Collar, dynamic_collar, static_collar
 from arkusz.gpw.order_rules import IMMEDIATE
+from arkusz.language import _
 from arkusz.model.orders import OrderType, Side, Status, Validity
 from arkusz.simulator.catalogue import Listing
 from arkusz.simulator.matching.book import BookSide
@@ -50,7 +51,8 @@ class Matcher:
         """Trade an incoming order, if `least` of it can trade, and rest what is left. True if a collar stopped it."""
         if least and self._available(order, only_at) < least:
             whole = order.terms.validity is Validity.FILL_OR_KILL
-            self.end(order, Status.CANCELLED, f"The {'whole' if whole else 'minimum'} quantity was not on offer")
+            note = _("The whole quantity was not on offer") if whole else _("The minimum quantity was not on offer")
+            self.end(order, Status.CANCELLED, note)
             return False
         opposite, collar = self.sides[order.terms.side.opposite], self._trading_collar()
         stopped = False
@@ -62,7 +64,7 @@ class Matcher:
             self._fill_resting(resting, quantity, price)
             self._fill(order, quantity, price)
         if order.leaves and order.terms.validity in IMMEDIATE:
-            self.end(order, Status.CANCELLED, "The rest could not trade at once")
+            self.end(order, Status.CANCELLED, _("The rest could not trade at once"))
         elif order.leaves:
             self.sides[order.terms.side].add(order)
         return stopped and order.leaves > 0
@@ -102,7 +104,7 @@ class Matcher:
         unpriced = [order for order in side if order.limit is None and order.terms.type is OrderType.PCR]
         if price is None:
             for order in unpriced:
-                self.end(order, Status.EXPIRED, "The auction set no price")
+                self.end(order, Status.EXPIRED, _("The auction set no price"))
         elif unpriced:
             for order in unpriced + [order for order in side if order.limit == price]:
                 self.move(order, price)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from arkusz.language import _
 from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.nol3 import messages, quotes
 from arkusz.simulator.nol3.reading import named_instrument, request_id
@@ -93,7 +94,8 @@ class MarketData:
 
 def _check_count(instruments: int) -> None:
     if instruments > codes.MAX_INSTRUMENTS:
-        raise RefusalError(f"The limit is {codes.MAX_INSTRUMENTS} instruments, and this would make {instruments}")
+        message = _("The limit is {most} instruments, and this would make {count}")
+        raise RefusalError(message.format(most=codes.MAX_INSTRUMENTS, count=instruments))
 
 
 def _filter_reject(number: int, reason: str) -> Element:

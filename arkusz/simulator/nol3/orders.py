@@ -5,6 +5,7 @@ from collections import deque
 
 from msgspec.structs import replace
 
+from arkusz.language import _
 from arkusz.model.accounts import bare_account
 from arkusz.model.orders import OrderType, Status, Terms, Validity
 from arkusz.simulator.broker.records import UserOrder
@@ -93,9 +94,10 @@ class OrderRequests:
         """A request that the exchange then refuses still counts."""
         now = time.monotonic()
         if len(self._recent) == self._recent.maxlen and now - self._recent[0] < self._window_seconds:
-            limit = f"{len(self._recent)} operations in {self._window_seconds:g} seconds"
-            raise RefusalError(f"The limit of {limit} has been reached")
+            message = _("The limit of {most} operations in {seconds} seconds has been reached")
+            raise RefusalError(message.format(most=len(self._recent), seconds=f"{self._window_seconds:g}"))
         if self._exchange.operations_today(account) >= self._per_day:
-            raise RefusalError(f"The limit of {self._per_day} operations a day on this account has been reached")
+            message = _("The limit of {most} operations a day on this account has been reached")
+            raise RefusalError(message.format(most=self._per_day))
         self._recent.append(now)
         self._exchange.count_operation(account)

@@ -1,7 +1,6 @@
 import csv
 from datetime import date, time
 from decimal import Decimal
-from gettext import NullTranslations
 
 import pytest
 
@@ -29,7 +28,7 @@ ROW = [
     ],
 )
 def test_the_form_follows_the_language(tmp_path, mark, line):
-    language.use(NullTranslations(), mark)
+    language.use("", mark)
     write_csv(tmp_path / "a.csv", [ROW])
     assert (tmp_path / "a.csv").read_bytes() == f"\ufeff{line}\r\n".encode()
 

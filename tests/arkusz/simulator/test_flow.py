@@ -137,7 +137,7 @@ def test_news_says_that_it_is_simulated_and_names_no_listed_company():
     for _ in range(40):
         table.wait(420)
     news, symbols = table.exchange.news(), {instrument.symbol for instrument in tickers()}
-    assert len(news) == 45
+    assert len(news) == 44
     for item in news:
         assert "simulated" in item.headline or item.headline.startswith("[SIM]")
         assert not symbols & set(f"{item.headline} {item.body}".upper().split())

@@ -99,7 +99,7 @@ def test_reset_moves_accounts_and_journals_aside_unless_one_is_in_use(home):
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [
-        ("--speed 5", "needs --day"),
+        ("--speed nan", "not a number"),
         ("--drop-rate nan", "not a number"),
         ("--depth 3", "not one of"),
         ("--host=", "needs"),

@@ -72,7 +72,7 @@ async def test_each_link_and_each_login_begin_with_a_replay(table, serve, replay
     client = await serve(replay_fills=replay_fills)
     old_link, replay = client.link, await client.open_link()
     tags = [re.match(r"<(\w+)", frame)[1] for frame in replay]
-    assert tags == ["Statement", *["ExecRpt"] * reports, *["News"] * 5, "ApplMsgRpt"]
+    assert tags == ["Statement", *["ExecRpt"] * reports, *["News"] * 4, "ApplMsgRpt"]
     assert [each["Acct"] for each in elements(replay[0], "Statement")] == ["00-55-000001", "00-22-000001", "800001"]
     assert await read_frame(old_link) is None
     await client.ask(LOG_OUT.format(2))
