@@ -69,16 +69,19 @@ def take_status(tracker: Tracker, order: Order, report: OrderReport) -> None:
 
 
 def give_up_on_changes(tracker: Tracker, order: Order, sent_before: float = float("inf")) -> None:
-    """The broker has shown the order as it was. If a change does arrive later, its report says so."""
+    """The broker has shown the order as it was. If a change does arrive later, its report says so.
+
+    One that it has acknowledged is left its full time, since it may be on its way to the exchange.
+    """
     for request in order.requests:
-        waiting = request.outcome.is_unsettled and request.answered and request.stamp <= sent_before
+        waiting = request.outcome is Outcome.UNKNOWN and request.answered and request.stamp <= sent_before
         if waiting and request.operation is not Operation.NEW:
             tracker.settle(order, request, Outcome.NO_EFFECT, _("the broker shows the order unchanged"))
 
 
 def _answer_to_new(tracker: Tracker, order: Order, request: Request, answer: Answer) -> None:
     if isinstance(answer, Acknowledged) and not (answer.report.order_id or answer.report.handle):
-        answer = NoAnswer(_("the acknowledgement has no order number"))
+        answer = NoAnswer(": ".join(filter(None, (_("the acknowledgement has no order number"), answer.report.text))))
     if order.addressable:  # a report came first, and was matched by its terms
         if isinstance(answer, NoAnswer) or (isinstance(answer, Refused) and order.status is Status.REJECTED):
             return
@@ -91,6 +94,8 @@ def _answer_to_new(tracker: Tracker, order: Order, request: Request, answer: Ans
         request.outcome = Outcome.PENDING
     if not isinstance(answer, Acknowledged):
         outcome, order.status = _FAILURES[type(answer)]
+        if isinstance(answer, Refused) and not tracker.blotter.find(answer.order_id):
+            order.order_id = answer.order_id  # so that a later report on it is not taken for another order's
         tracker.settle(order, request, outcome, answer.reason)
     elif found := tracker.blotter.find(answer.report.order_id, answer.report.handle):
         _join_acknowledged(tracker, order, found, answer.report)

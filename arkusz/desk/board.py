@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
 from decimal import Decimal
 
 from arkusz.desk.bars import MinuteBars
@@ -25,6 +26,8 @@ class Quote:
         self.revision = 0
         self.slots: dict[Side, list[Level | None]] = {side: [None] * BOOK_DEPTH for side in Side}
         self.last: Decimal | None = None
+        self.last_time: datetime | None = None
+        """Of the newest trade that had one."""
         self.direction = 0
         """The sign of the last change in price."""
         self.open: Decimal | None = None
@@ -129,6 +132,7 @@ class Board:
         for isin, old in self.quotes.items():
             quote = self.quotes[isin] = Quote(old.instrument, self._band_of(old.instrument))
             quote.tape, quote.trades_seen, quote.bars = old.tape, old.trades_seen, old.bars
+            quote.last_time = old.last_time
             self.changed.add(isin)
 
     def reset(self, event: BookReset) -> None:
@@ -146,15 +150,22 @@ class Board:
         if quote is None:
             return
         first, quote.expects_repeat = quote.expects_repeat, False
-        if quote.tape and (first or trade.size is None) and quote.tape[0][0] == trade:
-            quote.last = trade.price  # a new subscription repeats the last trade, and an index sends each value twice
-            return
+        if quote.tape and (first or trade.size is None):
+            previous = quote.tape[0][0]
+            # A new subscription repeats the last trade, and an index sends each value with its time and without.
+            same_value = trade.size is None and (previous.price, previous.size) == (trade.price, None)
+            if previous == trade or (same_value and trade.time is None):
+                quote.last = trade.price
+                return
+            if same_value and previous.time is None:
+                quote.tape.popleft()
         if quote.last is not None and trade.price != quote.last:
             quote.direction = 1 if trade.price > quote.last else -1
         quote.last = trade.price
         quote.tape.appendleft((trade, quote.direction))
         quote.trades_seen += 1
-        if trade.time or not first:  # a subscription's first trade may be hours old
+        quote.last_time = trade.time or quote.last_time
+        if trade.time or not (first or quote.last_time):  # a subscription's first trade may be hours old
             quote.bars.add(trade.time or self._clock(), trade.price, trade.size or 0, maybe_counted=first)
 
     def set_figure(self, figure: Figure) -> None:
@@ -164,6 +175,8 @@ class Board:
     def set_session(self, event: SessionChanged) -> None:
         for isin, quote in self.quotes.items():
             if event.isin in (None, isin, quote.instrument.symbol):
+                if event.isin and event.phase not in (None, quote.phase):  # a halt must not outlive its phase unsaid
+                    quote.status = None
                 quote.phase, quote.status = event.phase or quote.phase, event.status or quote.status
                 self.changed.add(isin)
 

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from datetime import timedelta
 from decimal import Decimal
 
 from arkusz.desk.board import Quote
@@ -24,6 +25,7 @@ from arkusz.model.wording import state_label
 
 REPEAT_SECONDS = 120
 SLOW_FEED_MS = 5000
+_RECENT = timedelta(minutes=10)
 
 
 def review(state: DeskState, intent: Intent) -> Review:
@@ -157,6 +159,8 @@ def _market_warnings(state: DeskState, intent: Intent, quote: Quote) -> Iterator
         yield _("The quote is stale")
     elif (link.delay_ms or 0) > SLOW_FEED_MS:
         yield _("Quotes are {seconds} s late").format(seconds=(link.delay_ms or 0) // 1000)
+    elif link.depth == 1 and not _has_recent_trade(state):
+        yield _("Quotes may be 15 minutes late, as they are in the free data package")
     anchor = terms.stop_price or terms.trigger_price or market
     if terms.price and abs(distance := (terms.price / anchor - 1) * 100) > state.policy.limits.far_percent:
         message = (
@@ -178,11 +182,17 @@ def _market_warnings(state: DeskState, intent: Intent, quote: Quote) -> Iterator
         yield from (breach.message for breach in order_rules.phase_breaches(terms, quote.phase))
     for_auction = terms.type is OrderType.PCRO or terms.validity in (Validity.NEXT_AUCTION, Validity.CLOSING_AUCTION)
     if quote.phase is Phase.CLOSED:
-        yield _("The session is closed: the order would be for the next one")
+        yield _("The session is closed: the broker may refuse the order, or keep it for the next one")
     elif quote.status not in (None, TradingStatus.TRADING) or not (
         for_auction or quote.phase in (None, Phase.CONTINUOUS)
     ):
         yield _("Trading is not continuous now: {state}").format(state=session_label(quote.phase, quote.status))
+
+
+def _has_recent_trade(state: DeskState) -> bool:
+    """One in any instrument shows that the feed is not a delayed one."""
+    since = state.now() - _RECENT
+    return any(quote.last_time and quote.last_time > since for quote in state.board.quotes.values())
 
 
 def _cover_warnings(state: DeskState, intent: Intent, cost: Decimal | None) -> Iterator[str]:

@@ -68,6 +68,8 @@ def expire_pending(tracker: Tracker) -> None:
                 and time.time() - request.stamp > _CONFIRMATION_SECONDS
             ):
                 tracker.settle(order, request, Outcome.UNKNOWN, _("the broker took it, but has not confirmed it"))
+                tracker.doubts.start_over(order.key)
+                tracker.doubt(order)
 
 
 def _mark_missing(tracker: Tracker, order: Order) -> None:

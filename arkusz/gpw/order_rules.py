@@ -11,6 +11,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from arkusz.gpw.contracts import value_of
+from arkusz.gpw.listings import has_share_ticks
 from arkusz.gpw.ticks import tick_grid
 from arkusz.language import N_, _
 from arkusz.model.instruments import Kind
@@ -167,7 +168,7 @@ def _off_every_tick(terms: Terms) -> Iterator[Breach]:
                 below=format_price(grid.floor(price)),
                 above=format_price(grid.ceiling(price)),
             )
-            yield Breach(field, message, certain=terms.instrument.kind in (Kind.SHARE, Kind.ETF))
+            yield Breach(field, message, certain=has_share_ticks(terms.instrument))
 
 
 def _expiry(terms: Terms, now: datetime) -> Iterator[Breach]:

@@ -96,7 +96,7 @@ class Figure(Struct, frozen=True, gc=False):
 
 
 class SessionChanged(Struct, frozen=True):
-    """A plain string is a code that this program does not know; None leaves the last value. No ISIN means all."""
+    """A plain string is a code that this program does not know; None says nothing. No ISIN means all."""
 
     isin: str | None
     phase: Phase | str | None

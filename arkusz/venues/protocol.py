@@ -54,6 +54,7 @@ class Acknowledged(Struct, frozen=True):
 
 class Refused(Struct, frozen=True):
     reason: str
+    order_id: str | None = None
 
 
 class NotSent(Struct, frozen=True):

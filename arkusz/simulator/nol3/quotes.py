@@ -76,7 +76,7 @@ class Watch:
         tape = self._market.tape
         new = 1 if self._trade_count is None else tape.trade_count - self._trade_count
         self._trade_count = tape.trade_count
-        return [_trade(trade) for trade in islice(reversed(tape.trades), new)][::-1]
+        return [entry for trade in [*islice(reversed(tape.trades), new)][::-1] for entry in _trade_entries(trade)]
 
     def _changed_figures(self) -> Iterator[tuple[str, str]]:
         tape, told = self._market.tape, self._figures
@@ -110,11 +110,11 @@ def _named(instrument: Instrument) -> str:
     return f'<Instrmt Sym="{instrument.symbol}" ID="{instrument.isin}" Src="4"/>'
 
 
-def _trade(trade: Trade) -> tuple[str, str]:
+def _trade_entries(trade: Trade) -> list[tuple[str, str]]:
     price, when = price_text(trade.price), f'Dt="{trade.time:%Y%m%d}" Tm="{trade.time:%H:%M:%S}"'
     if trade.size is None:
-        return "3", f' Px="{price}" {when}'
-    return "2", f' Px="{price}" CCy="PLN" Sz="{trade.size}" {when}'
+        return [("3", f' Px="{price}"'), ("2", f' Px="{price}" {when}')]
+    return [("2", f' Px="{price}" CCy="PLN" Sz="{trade.size}" {when}')]
 
 
 def _level(level: PriceLevel) -> str:

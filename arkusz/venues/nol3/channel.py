@@ -32,7 +32,7 @@ class SyncChannel:
         self.last_id = 0
         self.tap: Tap = lambda channel, frames: None
 
-    async def ask(self, request: Request, *, perishable: bool = False) -> bytes:
+    async def ask(self, request: Request, *, perishable: bool = False, may_be_empty: bool = False) -> bytes:
         """The reply's body.
 
         Behind a request that hangs, a `perishable` one (an order, whose price is ageing) is not sent at all.
@@ -45,12 +45,12 @@ class SyncChannel:
         if perishable and not has_turn:
             raise NotSentError(_("NOL3 has not yet answered an earlier request"))
         try:
-            return await self._exchange(request)
+            return await self._exchange(request, may_be_empty=may_be_empty)
         finally:
             if has_turn:
                 self._turn.release()
 
-    async def _exchange(self, request: Request) -> bytes:
+    async def _exchange(self, request: Request, *, may_be_empty: bool) -> bytes:
         if self.last_id >= MAX_REQUEST_ID:
             raise NotSentError(_("NOL3's request IDs are used up. Restart NOL3"))
         host, port = self._address.host, self._address.find_sync_port()
@@ -65,7 +65,7 @@ class SyncChannel:
             writer.write(frame(body))
             self.tap("request", [hide_password(body)])
             async with asyncio.timeout(self._reply_seconds):
-                reply = await _read_frame(reader)
+                reply = await _read_frame(reader, may_be_empty=may_be_empty)
         except TimeoutError as error:
             message = _("NOL3 did not answer within {seconds:g} s")
             raise NoAnswerError(message.format(seconds=self._reply_seconds)) from error
@@ -79,10 +79,10 @@ class SyncChannel:
         return reply
 
 
-async def _read_frame(reader: asyncio.StreamReader) -> bytes:
+async def _read_frame(reader: asyncio.StreamReader, *, may_be_empty: bool) -> bytes:
     framer = Framer()
     while data := await reader.read(1 << 16):
         for body in framer.feed(data):
-            if body:
+            if body or may_be_empty:
                 return body
     raise EOFError

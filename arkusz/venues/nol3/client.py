@@ -43,7 +43,8 @@ OFFER = Offer(
     chatter=(b"><MktDataInc ", b"><Heartbeat"),
 )
 _LAST_ID = "nol3_last_request_id"
-_LOGOUT_SECONDS = 1.0
+_IDS_RESERVED = 100_000  # more than one login uses, so that a run that dies leaves no ID to be used again
+_LAST_LOGOUT_SECONDS = 1.0
 
 
 class Timing(Struct, frozen=True):
@@ -87,9 +88,9 @@ class Nol3Venue:
                     lasted = time.monotonic() - began > 2 * self._timing.longest_retry
                     pause = self._timing.first_retry if lasted else min(2 * pause, self._timing.longest_retry)
                     await asyncio.sleep(pause)
-                await self._log_out()  # only a new login is known to bring a replay
+                await self._log_out(self._timing.reply)  # only a new login is known to bring a replay
         finally:
-            await self._log_out()
+            await self._log_out(_LAST_LOGOUT_SECONDS)
 
     def now(self) -> datetime:
         return self._clock()
@@ -131,10 +132,10 @@ class Nol3Venue:
     async def _stay_logged_in(self, emit: Emit, tap: Tap) -> None:
         """Returns when a new login is wanted, and raises when the link fails."""
         self._log_in_again.clear()
-        response = await login.log_in(self._channel)
+        response, _left_behind = await login.log_in(self._channel)
         session = replies.logged_in(response)
         self._logged_in = True
-        self._remember_last_id()
+        self._remember_last_id(_IDS_RESERVED)
         self._clock = replies.exchange_clock(response)
         self._decoder = Decoder()
         self.watch(self._subscription.wanted)
@@ -168,16 +169,16 @@ class Nol3Venue:
             message = _("NOL3 took the login, but its second port {host}:{port} does not answer. Check --async-port")
             raise VenueError(message.format(host=host, port=port)) from error
 
-    async def _log_out(self) -> None:
+    async def _log_out(self, seconds: float) -> None:
         if self._logged_in:
             self._logged_in = False
             try:
-                async with asyncio.timeout(_LOGOUT_SECONDS):
+                async with asyncio.timeout(seconds):
                     await login.log_out(self._channel)
             except (VenueError, TimeoutError) as error:
                 log.info("No logout, so the next login may be told that it is already logged in: %r", error)
             self._remember_last_id()
 
-    def _remember_last_id(self) -> None:
+    def _remember_last_id(self, reserved: int = 0) -> None:
         if self._memory:
-            self._memory.remember(_LAST_ID, str(self._channel.last_id))
+            self._memory.remember(_LAST_ID, str(self._channel.last_id + reserved))

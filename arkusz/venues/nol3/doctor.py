@@ -117,13 +117,9 @@ class _Examination:
     async def _log_in(self) -> tuple[Element | None, Finding]:
         check = _("Login")
         try:
-            response = await login.log_in(self._channel)
+            response, left_behind = await login.log_in(self._channel)
             session = replies.logged_in(response)
             self._logged_in = True
-            if left_behind := response.get("UserStat") == "6":  # that reply does not give the data package
-                await login.log_out(self._channel)
-                response = await login.log_in(self._channel)
-                session = replies.logged_in(response)
         except VenueError as error:
             mend = _(
                 "Log in on the broker's website again and restart NOL3."

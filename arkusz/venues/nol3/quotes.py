@@ -37,17 +37,19 @@ class QuoteDecoder:
                 get = entry.get
                 entry_type = get("Typ", "")
                 if side := codes.BOOK_SIDES.get(entry_type):
-                    depth = _DEPTHS.get(get("MDPxLvl", "1"))
+                    depth = _DEPTHS.get(get("MDPxLvl") or "1")
                     if depth is None:
                         raise values.bad_value(get("MDPxLvl"))
-                    if size := count(get("Sz")):
-                        text = get("Px")
-                        price = text if text in codes.NO_LIMIT_PRICES else number(text)
-                        if not price:
-                            raise values.bad_value(text)
-                        events.append(Level(isin, side, depth, price, size, count(get("NumOfOrds"))))
-                    else:
-                        events.append(Level(isin, side, depth, "", 0, None))
+                    level = None
+                    try:
+                        if size := count(get("Sz")):
+                            text = get("Px")
+                            price = text if text in codes.NO_LIMIT_PRICES else number(text)
+                            if not price:
+                                raise values.bad_value(text)
+                            level = Level(isin, side, depth, price, size, count(get("NumOfOrds")))
+                    finally:  # even an entry that cannot be read says that the old one no longer holds
+                        events.append(level or Level(isin, side, depth, "", 0, None))
                 else:
                     _decode_figures(entry, entry_type, isin, events)
             except FixmlError as error:

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from arkusz.errors import VenueError
+from arkusz.gpw.listings import SHARE_GROUPS
 from arkusz.language import _
 from arkusz.model.clock import Clock, running_clock, warsaw_now
 from arkusz.model.events import EarlierBars, LoggedIn
@@ -57,9 +58,12 @@ def investor_offline(message: Element) -> bool:
     return message.get("UserStat") == "5"
 
 
+def already_logged(message: Element) -> bool:
+    return message.get("UserStat") == "6" and "already logged" in values.text(message, "UserStatText").lower()
+
+
 def logged_in(message: Element) -> LoggedIn:
-    already = message.get("UserStat") == "6" and "already logged" in values.text(message, "UserStatText").lower()
-    if not (message.get("UserStat") == "1" or already or investor_offline(message)):
+    if not (message.get("UserStat") == "1" or already_logged(message) or investor_offline(message)):
         raise RequestRefusedError(_("NOL3 refused the login ({reason})").format(reason=user_status(message)))
     depth = values.count(message.get("MktDepth"))
     return LoggedIn(
@@ -114,4 +118,6 @@ def _kind(symbol: str, market: str, group: str, cfi: str) -> Kind:
         return Kind.FUTURE
     if cfi.startswith("D") or (group.isdecimal() and "60" <= group <= "72"):
         return Kind.BOND
-    return Kind.ETF if group == "85" else Kind.SHARE
+    if group == "85":
+        return Kind.ETF
+    return Kind.OTHER if group and not (cfi or group in SHARE_GROUPS) else Kind.SHARE

@@ -13,16 +13,18 @@ from arkusz.venues.protocol import Acknowledged, Answer, NoAnswer, Refused
 CHANGE_REFUSALS = ("OrdCxlRjc", "OrdCxlRej")
 
 
-def execution_report(message: Element) -> list[Fill | OrderReport]:
+def execution_report(message: Element) -> list[Fill | OrderReport | LateRefusal]:
     """A fill has no Stat, and its Px and Qty are its own. With a Stat they are the order's, as in standard FIX."""
     traded, has_status = message.get("ExecTyp") == "F", bool(message.get("Stat"))
-    events: list[Fill | OrderReport] = []
+    events: list[Fill | OrderReport | LateRefusal] = []
     if traded and (not has_status or values.count(message.get("LastQty"))):
         events.append(_fill(message))
     if has_status or not traded:
         report = order_report(message)
         if not (report.order_id or report.handle):
             raise values.missing(message, "OrdID2")
+        if message.get("ExecTyp") == "8" and report.status is not Status.REJECTED:  # a change was, and not the order
+            events.append(late_refusal(message))
         events.append(report)
     return events
 
@@ -82,7 +84,7 @@ def answer(reply: Element, *, to_request: bool = True) -> Answer:
             if message.get("RejRsn") == codes.IDS_DO_NOT_MATCH or (
                 to_request and "8" in (message.get("Stat"), message.get("ExecTyp"))
             ):
-                return Refused(_reject_reason(message))
+                return Refused(_reject_reason(message), _order_id(message, "OrdID2"))
             return Acknowledged(order_report(message))
     raise FixmlError(_("The reply is not an order report"))
 

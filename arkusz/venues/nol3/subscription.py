@@ -34,7 +34,7 @@ class Subscription:
     async def keep(self, emit: Emit, *, simulated: bool) -> None:
         """Runs for one login."""
         try:  # phases come with each instrument's first quotes, so this goes first
-            await self._tell(requests.session_status())
+            await self._tell(requests.session_status(), may_be_empty=True)
         except replies.RequestRefusedError as error:
             emit([VenueNotice(_("NOL3 will not send session phases ({reason})").format(reason=error))])
         except NoAnswerError as error:  # the manual speaks of an empty reply
@@ -82,10 +82,11 @@ class Subscription:
         if instruments:
             await self._tell(requests.set_filter(instruments))
 
-    async def _tell(self, request: requests.Request) -> None:
+    async def _tell(self, request: requests.Request, *, may_be_empty: bool = False) -> None:
         """Only a refusal matters in the reply. The manual's own example of this one is not well-formed."""
         try:
-            replies.expect(parse(await self._channel.ask(request)), "MktDataFull")
+            if reply := await self._channel.ask(request, may_be_empty=may_be_empty):
+                replies.expect(parse(reply), "MktDataFull")
         except FixmlError as error:
             log.warning("An acknowledgement could not be read: %s", error)
 

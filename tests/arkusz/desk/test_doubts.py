@@ -210,3 +210,70 @@ async def test_a_request_is_on_the_disk_before_it_leaves(tmp_path):
         await rig.do(BUY)
         steps = [each for each in statements if each.startswith(("PRAGMA", "COMMIT", "SENT"))]
         assert steps[:3] == ["PRAGMA synchronous = FULL", "COMMIT", "SENT"]
+
+
+@warped
+async def test_a_change_that_is_never_confirmed_is_asked_about_though_a_snapshot_came_between(tmp_path):
+    async with scripted(tmp_path) as rig:
+        order = await working(rig)
+        rig.server.will_reply("OrdCxlReq", report("6"))
+        rig.server.usual["OrdStatReq"] = report()
+        cancelling = rig.desk.submit(rig.intent("cancel 001"))
+        await rig.until(lambda: len(order.requests) == 2 and order.requests[1].answered)
+        await push(rig, report())
+        assert (await cancelling).outcome is Outcome.UNKNOWN
+        await rig.until(lambda: order.state is Status.WORKING)
+        assert order.requests[1].outcome is Outcome.NO_EFFECT
+
+
+@warped
+async def test_an_acknowledged_change_is_not_given_up_on_because_a_status_lags(tmp_path):
+    async with scripted(tmp_path) as rig:
+        await working(rig)
+        rig.server.will_reply("OrdCxlRplcReq", report("E"))
+        rig.server.usual["OrdStatReq"] = report()
+        amending = rig.desk.submit(rig.intent("amend 001 price=278"))
+        await rig.until(lambda: questions(rig))
+        await asyncio.sleep(1)  # the exchange takes its time, on the warped clock
+        await push(rig, report(px="278.00"))
+        assert (await amending).outcome is Outcome.CONFIRMED
+
+
+@warped
+async def test_a_late_rejection_beside_a_working_status_refuses_the_change_with_its_words(tmp_path):
+    async with scripted(tmp_path) as rig:
+        order = await working(rig)
+        rig.server.will_reply("OrdCxlRplcReq", report("E"))
+        amending = rig.desk.submit(rig.intent("amend 001 price=299"))
+        await rig.until(lambda: len(order.requests) == 2 and order.requests[1].answered)
+        await push(rig, report(more='ExecTyp="8" Txt="Price exceeded static collar"'))
+        result = await amending
+        assert (result.outcome, order.state, order.terms.price) == (Outcome.REFUSED, Status.WORKING, 279)
+        assert "static collar" in result.reason
+
+
+@warped
+async def test_a_refused_order_that_is_reported_again_stays_one_order(tmp_path):
+    async with scripted(tmp_path) as rig:
+        rig.server.will_reply("Order", report("8", more='ExecTyp="8" Txt="No funds"'))
+        assert (await rig.do(BUY)).outcome is Outcome.REFUSED
+        await push(rig, report("8"))
+        await relogin(rig, report("8"))
+        assert [(order.adopted, order.state) for order in rig.state.blotter] == [(False, Status.REJECTED)]
+
+
+@warped
+async def test_a_refusal_that_names_a_working_order_leaves_that_order_its_number(tmp_path):
+    async with scripted(tmp_path) as rig:
+        order = await working(rig)
+        rig.server.will_reply("Order", report("8", more='ExecTyp="8" Txt="Duplicate"'))
+        refused = (await rig.do("buy 5 KGHM 278")).order
+        assert (refused.order_id, rig.state.blotter.find("700000001"), order.state) == (None, order, Status.WORKING)
+
+
+@warped
+async def test_an_answer_that_has_only_words_is_unknown_and_gives_them(tmp_path):
+    async with scripted(tmp_path) as rig:
+        rig.server.will_reply("Order", '<ExecRpt RejRsn="99" Txt="Try later"/>')
+        result = await rig.do(BUY)
+        assert (result.outcome, "Try later" in result.reason) == (Outcome.UNKNOWN, True)

@@ -68,7 +68,7 @@ def test_quote_entries(entry, expected):
     "bad", ['Px="NaN" Sz="1"', 'Px="1,5" Sz="1"', 'Px="1" Sz="-3"', 'Px="1" Sz="1" MDPxLvl="0"', 'Sz="4"']
 )
 def test_a_bad_entry_does_not_cost_its_neighbours(bad):
-    problem, good = decode(quotes(f'Typ="0" {bad}', 'Typ="r" Px="271"'))
+    *_cleared, problem, good = decode(quotes(f'Typ="0" {bad}', 'Typ="r" Px="271"'))
     assert isinstance(problem, events.Unreadable)
     assert good == events.Figure(ISIN, "reference", 271)
 
@@ -165,7 +165,8 @@ def test_heartbeat_delay_and_link_state():
     ],
 )
 def test_each_refusal_is_put_in_words_with_the_brokers_text(reply, reason):
-    assert reports.answer(parse(body(reply))) == Refused(reason)
+    answer = reports.answer(parse(body(reply)))
+    assert (type(answer), answer.reason) == (Refused, reason)
 
 
 def test_rejected_is_a_status_and_no_refusal_when_it_answers_a_status_request():

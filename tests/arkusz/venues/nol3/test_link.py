@@ -10,8 +10,9 @@ import pytest
 from arkusz.model.events import Link
 from arkusz.model.orders import Side
 from arkusz.model.records import Outcome
+from arkusz.venues.nol3.client import Nol3Venue
 from arkusz.venues.nol3.ports import Address
-from tests.support.scripted import KGHM, USUAL_REPLIES, framed, quotes, report, scripted
+from tests.support.scripted import KGHM, USUAL_REPLIES, framed, quotes, relogin, report, scripted
 from tests.support.warp import warped
 
 BID = 'Typ="0" Px="279.00" Sz="5" NumOfOrds="1" MDPxLvl="{}"'
@@ -35,14 +36,51 @@ async def test_phases_are_subscribed_before_the_filter_and_ids_rise(tmp_path):
     assert request_ids(rig) == sorted(set(request_ids(rig)))
 
 
+ALREADY = '<UserRsp UserReqID="1" Username="BOS" UserStat="6" UserStatText="User is already logged"/>'
+
+
+def user_actions(rig):
+    return [re.search(r'UserReqTyp="(\d)"', request)[1] for request in rig.server.sent("UserReq")]
+
+
+@pytest.mark.parametrize(
+    ("then", "depth"), [((), 5), ((ALREADY, ALREADY), None), ((None, ALREADY), None)], ids=["fresh", "again", "silent"]
+)
 @warped
-async def test_already_logged_means_success(tmp_path):
+async def test_already_logged_means_success_but_a_new_login_is_tried_for_its_replay(tmp_path, then, depth):
     rig = scripted(tmp_path)
-    rig.server.will_reply(
-        "UserReq", '<UserRsp UserReqID="1" Username="BOS" UserStat="6" UserStatText="User is already logged"/>'
-    )
+    rig.server.will_reply("UserReq", ALREADY, *then)
     async with rig:
-        assert len(rig.server.sent("UserReq")) == 1
+        assert (user_actions(rig), rig.state.link.depth) == (["1", "2", "1"], depth)
+
+
+@warped
+async def test_a_new_login_does_not_overtake_a_slow_logout(tmp_path):
+    async def slowly(request):
+        await asyncio.sleep(8)
+        answered.append(user_actions(rig))
+        return '<UserRsp UserStat="2"/>'
+
+    answered = []
+    async with scripted(tmp_path) as rig:
+        rig.server.will_reply("UserReq", slowly)
+        await relogin(rig)
+        assert answered == [["1", "2"]]
+
+
+@warped
+async def test_no_request_id_is_used_again_after_a_crash(tmp_path):
+    class Kept(dict):
+        recall, remember = dict.get, dict.__setitem__
+
+    rig, memory = scripted(tmp_path), Kept(other="kept")
+    rig.broker.client = lambda ports, quick: Nol3Venue(Address(sync_port=ports[0], async_port=ports[1]), memory)
+    async with rig:
+        at_the_crash = dict(memory)
+        await rig.stop()
+        memory.update(at_the_crash)
+        await rig.start()
+        assert request_ids(rig) == sorted(set(request_ids(rig)))
 
 
 @pytest.mark.parametrize("last_id", [57, 123_456_789, 999_999_990])
@@ -205,7 +243,9 @@ async def test_after_a_new_login_nothing_old_passes_for_current(tmp_path):
 async def test_the_manuals_odd_acknowledgements_do_not_end_the_login(tmp_path, tag, reply):
     rig = scripted(tmp_path)
     rig.server.usual[tag] = reply
+    began = time.monotonic()
     async with rig:
+        assert time.monotonic() - began < 5  # on the warped clock, so it is the reply's timeout that would show
         assert len(rig.server.sent("UserReq")) == 1
 
 
