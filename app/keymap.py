@@ -55,6 +55,8 @@ class Keymap:
             general = self._bound.get((ANYWHERE, key), action)
             if scope != REVIEW and not (key in action.keys and key in general.keys):
                 self._refuse_clash(action, general, key)
+            if key in self.keys["send"]:  # held down, a key that both opens a review and sends it would go on trading
+                self._refuse_clash(ACTIONS["send"], action, key)
 
     def action(self, key: str, *scopes: str) -> Action | None:
         return next((self._bound[scope, key] for scope in scopes if (scope, key) in self._bound), None)
@@ -76,7 +78,7 @@ def _checked(action_id: str, keys: tuple[str, ...]) -> tuple[str, ...]:
         if not _KEY.fullmatch(key):
             allowed = _("one character, or a name such as f2, delete, shift+up or ctrl+b")
             raise _mistake(action_id, _("'{key}' is not a key. Allowed: {allowed}").format(key=key, allowed=allowed))
-        if action_id == "send" and key in _NEVER_SEND:
+        if action_id == "send" and key.rpartition("+")[2] in _NEVER_SEND:
             raise _mistake(action_id, _("'{key}' is too easily held down to send an order").format(key=key))
     if not keys and action_id in ("send", "quit"):
         raise _mistake(action_id, _("this action needs a key"))
