@@ -110,6 +110,7 @@ COLOURLESS_TONES = {
     **dict.fromkeys(("strong", "accent", "warning", "error", "up-flash", "down-flash", "badge"), "bold"),
     **dict.fromkeys(("faint", "falling"), "dim"),
     **dict.fromkeys(("selected", "up-badge", "down-badge", "alarm", "live", "live-badge"), "reverse"),
+    **dict.fromkeys(("up-soft", "down-soft"), "not reverse"),  # or a bar on the cursor's row would show its complement
     "caret": "underline reverse",
 }
 

@@ -1,9 +1,10 @@
 """Candles in text, at two steps to a row, with volume and both axes."""
 
+import math
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from itertools import groupby
+from itertools import count, groupby
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ _GLYPHS = (" ╷╻", "╵│╽", "╹╿┃")
 _VOLUMES = " ▁▂▃▄▅▆▇█"
 _BLANK: Span = (" ", "")
 _TIME_LABEL_GAP = 12
-_PRICE_LABEL_ROWS = 3
+_ROWS_A_LABEL = 2
 
 
 class Mark(NamedTuple):
@@ -37,9 +38,6 @@ class _Scale:
 
     def step(self, price: Decimal) -> int:
         return round((self._high - float(price)) / self._per_step) if self._per_step else self._steps // 2
-
-    def price(self, row: int) -> float:
-        return self._high - (2 * row + 0.5) * self._per_step
 
 
 def draw_candles(
@@ -66,12 +64,8 @@ def draw_candles(
     scale = _Scale(low, high, rows)
     grid = [[_BLANK] * room for _row in range(rows + volume_rows)]
     labels: dict[int, Span] = {
-        row: (f" {format_price(round(Decimal(scale.price(row)), decimals), decimals)}", "muted")
-        for row in range(_PRICE_LABEL_ROWS, rows - 2, _PRICE_LABEL_ROWS)
-        if high > low
-    }
-    labels |= {
-        scale.step(edge) // 2: (f" {format_price(round(edge, decimals), decimals)}", "muted") for edge in (low, high)
+        scale.step(price) // 2: (f" {format_price(round(price, decimals), decimals)}", "muted")
+        for price in (*_round_prices(low, high, rows // _ROWS_A_LABEL, decimals), low, high)
     }
     if reference and low <= reference <= high:
         grid[scale.step(reference) // 2] = [("┄", "muted")] * room
@@ -94,6 +88,13 @@ def draw_candles(
     return [*lines, _time_axis(columns, room, daily=daily)]
 
 
+def _round_prices(low: Decimal, high: Decimal, most: int, decimals: int) -> list[Decimal]:
+    """Multiples of 1, 2 or 5 times a power of ten."""
+    steps = (Decimal(digit).scaleb(power) for power in count(-decimals) for digit in (1, 2, 5))
+    step = next(each for each in steps if each * max(most, 1) >= high - low)
+    return [step * multiple for multiple in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
 def _plot(grid: list[list[Span]], column: int, candle: Bar, scale: _Scale) -> None:
     top, bottom = scale.step(candle.high), scale.step(candle.low)
     body_top, body_bottom = sorted((scale.step(candle.open), scale.step(candle.close)))
@@ -108,13 +109,11 @@ def _merged(cells: list[Span]) -> list[Span]:
 
 
 def _time_axis(columns: dict[datetime, int], room: int, *, daily: bool) -> Line:
-    """Each label begins under its candle. The first of a new day is its date."""
-    text, day = "", None
+    """Each label begins under its candle. Where there is more than one day, the first of each is its date."""
+    text, day = "", max(columns).date()
     for start, column in sorted(columns.items()):
-        label = (
-            f"╵{start:%d.%m.%y}" if daily else f"╵{start:%H:%M}" if day in (None, start.date()) else f"╵{start:%d.%m}"
-        )
-        round_time = daily or start.minute % 5 == 0 or day not in (None, start.date())
+        label = f"╵{start:%d.%m.%y}" if daily else f"╵{start:%H:%M}" if day == start.date() else f"╵{start:%d.%m}"
+        round_time = daily or start.minute % 5 == 0 or day != start.date()
         if (
             round_time
             and (not text or column >= len(text) + _TIME_LABEL_GAP - len(label))

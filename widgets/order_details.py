@@ -1,5 +1,6 @@
 """One order in full: what is confirmed, what is asked, its fills and its history."""
 
+import time
 from collections.abc import Callable
 
 from arkusz.desk.state import DeskState
@@ -16,6 +17,7 @@ from widgets.panel import advice
 from widgets.reader import Reader
 
 _LABEL_WIDTH = 14
+_REMARKS_SECONDS = 3  # another process writes them, so they are read again this often
 
 
 class OrderDetails(Reader):
@@ -39,7 +41,7 @@ class OrderDetails(Reader):
         return self._order()
 
     def version(self) -> object:
-        return self._order(), self._state.blotter.revision
+        return self._order(), self._state.blotter.revision, time.monotonic() // _REMARKS_SECONDS
 
     def heading(self) -> Line:
         order = self._order()

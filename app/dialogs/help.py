@@ -1,4 +1,4 @@
-"""The help: every action with its keys, then the command line by example."""
+"""The help: every action with its keys, the command line by example, and the validities."""
 
 from itertools import zip_longest
 
@@ -47,12 +47,15 @@ class Help(Dialog):
             if group[0].scopes != (REPLAY,) or REPLAY in self.workspace.scopes
         }
         tables[_("Commands")] = [(_(example), _(meaning)) for example, meaning in _EXAMPLES]
+        abbreviated = (each for each in self.state.offer.validities if each.label.isupper())
+        tables[_("Validity")] = [(each.label, each.meaning.capitalize()) for each in abbreviated]
         sections = [_section(title, rows, column) for title, rows in tables.items()]
         rule = _("Every order goes through a review, and only {key} there sends it.")
         intro = [*wrap([(rule.format(key=self.workspace.keymap.label("send")), "")], width), ()]
         if column == width:
-            return [*intro, *(row for section in sections for row in section)]
-        left, right = ([row for section in half for row in section] for half in (sections[:2], sections[2:]))
+            return [*intro, *(row for section in sections for row in section)][:-1]
+        halves = ([*sections[:2], sections[-1]], sections[2:-1])
+        left, right = ([row for section in half for row in section][:-1] for half in halves)
         return [*intro, *([*fit(one, column + 2), *other] for one, other in zip_longest(left, right, fillvalue=()))]
 
 

@@ -98,6 +98,9 @@ async def test_rebound_keys_reach_the_footer_the_help_the_palette_and_the_review
         ({"buy": "q"}, "also the key of"),
         ({"buy": "ctrl+m"}, "not a key"),
         ({"send": "enter"}, "too easily held"),
+        ({"send": "ctrl+enter"}, "too easily held"),
+        ({"send": "b"}, "also the key of buy"),
+        ({"close_position": "y"}, "also the key of close_position"),
     ],
 )
 def test_a_bad_binding_names_the_file_and_the_key(keys, message):
