@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from app.options import Options, connection_options, market_options, watch_option
+from app.options import Options, connection_options, watch_option
 from app.usage import speaking, translated
 from arkusz.errors import ArkuszError
 from arkusz.language import N_
@@ -47,7 +47,6 @@ class _LazyGroup(click.Group):
 )
 @connection_options
 @watch_option
-@market_options
 @click.version_option(package_name="arkusz", message="arkusz %(version)s", help=N_("Show the version and exit."))
 @click.pass_context
 def arkusz(context: click.Context) -> None:

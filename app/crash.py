@@ -1,6 +1,7 @@
 """The log file, and what the user is told when the program fails."""
 
 import logging
+from contextlib import suppress
 from io import TextIOWrapper
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
@@ -16,6 +17,10 @@ _LOG_BYTES = 1_000_000
 class _PrivateLog(RotatingFileHandler):
     def _open(self) -> TextIOWrapper:
         return open(self.baseFilename, "a", encoding="utf-8", errors="replace", opener=open_private)
+
+    def doRollover(self) -> None:
+        with suppress(PermissionError):  # Windows cannot rename a log that another arkusz has open, so it grows on
+            super().doRollover()
 
 
 def log_path() -> Path:

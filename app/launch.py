@@ -2,7 +2,6 @@
 
 import asyncio
 import gc
-import sys
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from importlib import import_module
@@ -12,6 +11,7 @@ from app.keymap import Keymap
 from app.options import Options
 from arkusz.desk.desk import Desk
 from arkusz.errors import InputError
+from arkusz.files.console import has_keyboard
 from arkusz.language import _
 from arkusz.session.opening import open_desk
 from arkusz.settings.profile import Profile
@@ -23,7 +23,7 @@ def run_terminal(options: Options) -> None:
 
 
 def show(profile: Profile, opened: Callable[[], AbstractAsyncContextManager[Desk]]) -> None:
-    if not sys.stdin.isatty():
+    if not has_keyboard():
         raise InputError(_("The terminal needs a keyboard. For scripts, see the commands in: arkusz --help"))
     keymap = Keymap(profile.keys)  # a mistake in it is reported before anything starts
     start_log()

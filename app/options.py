@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.translations import DECIMAL_MARKS, use_language
-from arkusz.errors import InputError
 from arkusz.language import N_, _
 
 if TYPE_CHECKING:
@@ -64,9 +63,9 @@ class Options:
         read_only = bool(self.read_only or profile.read_only)
         profile = replace(profile, venue=self.venue or profile.venue, read_only=read_only)
         if address and profile.venue == "paper":
-            raise InputError(_("--host and the ports are for a broker: add --venue"))
+            raise click.UsageError(_("--host and the ports are for a broker: add --venue"))
         if profile.venue != "paper" and (self.seed is not None or self.day or self.speed):
-            raise InputError(_("--seed, --day and --speed are for the paper exchange"))
+            raise click.UsageError(_("--seed, --day and --speed are for the paper exchange"))
         return profile.at(address, lambda name: "--" + name.replace("_", "-"))
 
     def paper(self) -> "PaperOptions":
@@ -102,6 +101,11 @@ def _together(*flags: Decorator) -> Decorator:
 json_option = click.option("--json", "as_json", is_flag=True, help=N_("Print one JSON array."))
 language_option = _flag("--lang", N_("The language.  [default: the system's]"), type=click.Choice(list(DECIMAL_MARKS)))
 profile_options = _together(_flag("--profile", N_("A named set of settings."), metavar="NAME"), language_option)
+market_options = _together(
+    _flag("--seed", N_("Paper: the same seed gives the same market."), type=click.IntRange(0), metavar="N"),
+    _flag("--day", N_("Paper: play a whole day from 08:30, with its auctions."), is_flag=True),
+    _flag("--speed", N_("Paper: --day, N times as fast.  [default: 60]"), type=Between(0.1, 3600), metavar="N"),
+)
 connection_options = _together(
     _flag("--venue", N_("Where to trade.  [default: paper]"), type=click.Choice(["paper", "nol3", "fis"])),
     _flag("--host", N_("The broker's host.  [default: 127.0.0.1]"), metavar="HOST"),
@@ -110,11 +114,7 @@ connection_options = _together(
     _flag("--port", N_("The FIS router's port.  [default: 24446]"), type=_PORT, metavar="PORT"),
     _flag("--read-only", N_("Send no order message."), is_flag=True),
     _flag("--record", N_("Save the traffic for `replay`."), type=click.Path(path_type=Path), metavar="FILE"),
+    market_options,
     profile_options,
-)
-market_options = _together(
-    _flag("--seed", N_("Paper: the same seed gives the same market."), type=int, metavar="N"),
-    _flag("--day", N_("Paper: play a whole day from 08:30, with its auctions."), is_flag=True),
-    _flag("--speed", N_("Paper: --day, N times as fast.  [default: 60]"), type=Between(0.1, 3600), metavar="N"),
 )
 watch_option = _flag("--watch", N_("The filter for this run; the first one starts selected."), metavar="A,B")

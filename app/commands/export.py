@@ -15,7 +15,6 @@ from arkusz.language import N_, _
 if TYPE_CHECKING:
     from arkusz.api.running import RunningDesk
     from arkusz.exports.sheets import Sheet
-    from arkusz.settings.profile import Profile
     from arkusz.store.journal import Journal
 
 _QUOTES_SECONDS = 3.0
@@ -29,18 +28,28 @@ _QUOTES_SECONDS = 3.0
 @click.option("--from", "first", metavar="DATE", help=N_("The first day.  [default: that of --to]"))
 @click.option("--to", "last", metavar="DATE", help=N_("The last day.  [default: today]"))
 @click.option("--offline", is_flag=True, help=N_("Use the journal as it is, without connecting."))
+@click.option("--simulator", is_flag=True, help=N_("The trades of a simulator that answered in the venue's place."))
 @connection_options
 @pass_options
-def export(options: Options, what: str, file: Path, first: str | None, last: str | None, offline: bool) -> None:
+def export(
+    options: Options, what: str, file: Path, first: str | None, last: str | None, offline: bool, simulator: bool
+) -> None:
     import asyncio
 
     from app.shell import output
     from arkusz.exports.sheets import fills_sheet, orders_sheet
     from arkusz.exports.spreadsheet import check_target, write_csv
+    from arkusz.session.opening import data_folder
 
     profile = options.load_profile()
     if what == "positions" and (offline or first or last):
-        raise InputError(_("Positions come from the broker's current statement: leave out --from, --to and --offline"))
+        raise click.UsageError(
+            _("Positions come from the broker's current statement: leave out --from, --to and --offline")
+        )
+    if simulator and not offline:
+        raise click.UsageError(_("--simulator goes with --offline"))
+    if offline and (options.host or options.port or options.sync_port or options.async_port or options.record):
+        raise click.UsageError(_("--offline does not connect. For a simulator's journal, add --simulator instead"))
     days = _days(first, last)
     check_target(file)
     make = orders_sheet if what == "orders" else fills_sheet
@@ -51,10 +60,11 @@ def export(options: Options, what: str, file: Path, first: str | None, last: str
         return make(running.desk.archive.journal, *days)
 
     if offline:
-        with closing(_journal(profile.venue)) as journal:
-            sheet, venue = make(journal, *days), str(profile.venue)
+        folder = data_folder(profile.venue, simulated=simulator)
+        with closing(_journal(folder)) as journal:
+            sheet, venue = make(journal, *days), folder.name
     else:
-        sheet, venue = asyncio.run(_connected(profile, options, _positions if what == "positions" else from_journal))
+        sheet, venue = asyncio.run(_connected(options, _positions if what == "positions" else from_journal))
     write_csv(file, sheet.table(venue))
     for gap in sheet.gaps:
         output.remark(gap)
@@ -72,35 +82,22 @@ def _days(first: str | None, last: str | None) -> tuple[date, date]:
     return start, end
 
 
-def _journal(venue: str) -> "Journal":
-    from arkusz.session.opening import data_folder
+def _journal(folder: Path) -> "Journal":
     from arkusz.store.journal import Journal
 
-    path = data_folder(venue) / "journal.db"
+    path = folder / "journal.db"
     if not path.exists():
-        raise InputError(_("There is no journal of {venue} yet: leave out --offline").format(venue=venue))
+        raise InputError(_("There is no journal of {venue} yet: leave out --offline").format(venue=folder.name))
     return Journal(path)
 
 
-async def _connected(
-    profile: "Profile", options: Options, make: Callable[["RunningDesk"], Awaitable["Sheet"]]
-) -> tuple["Sheet", str]:
+async def _connected(options: Options, make: Callable[["RunningDesk"], Awaitable["Sheet"]]) -> tuple["Sheet", str]:
     """The sheet, once the broker has repeated the day, and the name of the venue whose journal that is."""
-    from app.shell import output
-    from arkusz.api import snapshots
-    from arkusz.api.connecting import CONNECT_SECONDS
-    from arkusz.api.running import RunningDesk
-    from arkusz.session.opening import open_desk
+    from app.shell.opening import desk_for
 
-    async with open_desk(profile, watch=[], record=options.record, paper=options.paper()) as desk:
-        running = RunningDesk(desk, CONNECT_SECONDS)
-        try:
-            await running.connected()
-            await running.reconciled()
-            return await make(running), desk.archive.folder.name
-        finally:
-            await running.stop()
-            output.pass_on(map(snapshots.notice, desk.state.notices))
+    async with desk_for(options) as running:
+        await running.reconciled()
+        return await make(running), running.desk.archive.folder.name
 
 
 async def _positions(running: "RunningDesk") -> "Sheet":

@@ -89,8 +89,10 @@ def show(options: Options, symbol: str, interval: str | None, as_json: bool) -> 
 
 
 def _fields(bar: "Bar", *, daily: bool) -> dict[str, object]:
+    from arkusz.api.snapshots import plain
+
     when = {"date": bar.start.date(), "time": None if daily else bar.start}
-    prices = {"open": bar.open, "high": bar.high, "low": bar.low, "close": bar.close}
+    prices = {name: plain(getattr(bar, name)) for name in ("open", "high", "low", "close")}
     return {**when, **prices, "volume": None if bar.volume.is_nan() else bar.volume}
 
 

@@ -29,7 +29,7 @@ def omgeo() -> None:
 
 @omgeo.command(help=N_("Write a CTM file for each share order that traded on a day, or for the ORDER numbers given."))
 @click.argument("orders", nargs=-1, metavar="[ORDER]...")
-@click.option("--day", metavar="DATE", help=N_("The day of the trades.  [default: today]"))
+@click.option("--date", "day", metavar="DATE", help=N_("The day of the trades.  [default: today]"))
 @click.option("--out", type=_PATH, metavar="FOLDER", help=N_("Where to write.  [default: omgeo, beside the journal]"))
 @click.option("--resend", is_flag=True, help=N_("Also write those already exported, marked Duplicate."))
 @click.option(
@@ -161,13 +161,13 @@ def _source(venue: str, *, named: bool, simulator: bool) -> "Source":
 
     if venue not in VENUES:
         message = _("No venue is called {name}. There are: {venues}")
-        raise InputError(message.format(name=quoted(venue), venues=", ".join(VENUES)))
+        raise click.UsageError(message.format(name=quoted(venue), venues=", ".join(VENUES)))
     live = [name for name, kind in VENUES.items() if kind.mode is Mode.LIVE]
     flags = " / ".join(f"--venue {name}" for name in live)
     if venue not in live and simulator:
-        raise InputError(_("--simulator goes with the venue that it stood in for: {flags}").format(flags=flags))
+        raise click.UsageError(_("--simulator goes with the venue that it stood in for: {flags}").format(flags=flags))
     if venue not in live and not named:
-        raise InputError(
+        raise click.UsageError(
             _("Say whose trades to export: {flags}, or --venue paper for paper trades").format(flags=flags)
         )
     return Source(data_folder(venue, simulated=simulator), paper=simulator or venue not in live)

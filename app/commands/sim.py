@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from app.options import Between, Options, language_option, market_options, pass_options
-from arkusz.errors import InputError
 from arkusz.language import N_, _
 
 _PORT: dict[str, Any] = {"type": click.IntRange(0, 65535), "metavar": "PORT"}
@@ -58,7 +57,7 @@ def sim(
         _reset()
         return
     if not (host.strip() and host.isascii()):
-        raise InputError(_("--host needs an address, such as 127.0.0.1"))
+        raise click.UsageError(_("--host needs an address, such as 127.0.0.1"))
     ports = _chosen_ports(protocol, {"sync-port": sync_port, "async-port": async_port, "port": port}, options)
 
     import asyncio
@@ -102,7 +101,7 @@ def _chosen_ports(protocol: str, flags: dict[str, int | None], options: Options)
     usual = _PORTS[protocol]
     if foreign := sorted(given.keys() - usual.keys()):
         message = _("--{flag} is not for --protocol {protocol}, which takes {flags}")
-        raise InputError(
+        raise click.UsageError(
             message.format(flag=foreign[0], protocol=protocol, flags=", ".join(f"--{name}" for name in usual))
         )
     return list((usual | given).values())

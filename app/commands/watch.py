@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from arkusz.desk.catalog import Catalog
     from arkusz.desk.watchlist import Watchlist
     from arkusz.files.filter_list import Reading
-    from arkusz.settings.profile import Profile
     from arkusz.store.preferences import Preferences
 
 _MOST_REPORTED = 100
@@ -43,9 +42,9 @@ def import_(options: Options, file: Path, name: str | None, replace: bool) -> No
     from app.shell import output
     from arkusz.session.opening import open_preferences
 
-    profile = options.load_profile()
+    options.load_profile()
     name = _checked(name)
-    found, left_out = _read(file, profile, options)
+    found, left_out = _read(file, options)
     for message in left_out[:_MOST_REPORTED]:
         output.remark(message)
     if len(left_out) > _MOST_REPORTED:
@@ -106,7 +105,7 @@ def _watchlist(preferences: "Preferences", *, unsaved: bool = False) -> "Watchli
     return Watchlist(preferences, MAX_INSTRUMENTS, lambda: None, [] if unsaved else None)
 
 
-def _read(file: Path, profile: "Profile", options: Options) -> "Reading":
+def _read(file: Path, options: Options) -> "Reading":
     import asyncio
 
     from app.shell import output
@@ -118,7 +117,7 @@ def _read(file: Path, profile: "Profile", options: Options) -> "Reading":
     if not reading.left_out:
         return reading
     try:
-        listed = asyncio.run(_venue_catalog(profile, options))
+        listed = asyncio.run(_venue_catalog(options))
     except ArkuszError as error:
         message = _("Only well-known names were looked for, since the venue's list did not come: {reason}")
         output.remark(message.format(reason=error))
@@ -126,18 +125,8 @@ def _read(file: Path, profile: "Profile", options: Options) -> "Reading":
     return names.read(lambda name: listed.get(name) or well_known.get(name))
 
 
-async def _venue_catalog(profile: "Profile", options: Options) -> "Catalog":
-    from app.shell import output
-    from arkusz.api import snapshots
-    from arkusz.api.connecting import CONNECT_SECONDS
-    from arkusz.api.running import RunningDesk
-    from arkusz.session.opening import open_desk
+async def _venue_catalog(options: Options) -> "Catalog":
+    from app.shell.opening import desk_for
 
-    async with open_desk(profile, watch=[], record=options.record, paper=options.paper()) as desk:
-        running = RunningDesk(desk, CONNECT_SECONDS)
-        try:
-            await running.connected()
-        finally:
-            await running.stop()
-            output.pass_on(map(snapshots.notice, desk.state.notices))  # they say so if the list did not come
-        return desk.state.catalog
+    async with desk_for(options) as running:  # its notices say so if the list did not come
+        return running.state.catalog

@@ -60,8 +60,8 @@ USUAL_VENUE = "nol3"
 
 
 def check_up(options: Options) -> None:
-    """Without --venue it is the settings' broker, or else the usual one: there is little to mend on paper."""
-    if options.venue is None and Options(profile=options.profile, lang=options.lang).load_profile().venue == "paper":
+    """Unless a venue or a profile is named, it is the usual broker: there is little to mend on paper."""
+    if options.venue is None and options.profile is None:
         options = replace(options, venue=USUAL_VENUE)
     profile = options.load_profile()
     start_log()

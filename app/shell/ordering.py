@@ -14,6 +14,7 @@ from app.options import Options
 from app.shell import output
 from app.shell.opening import session_for
 from arkusz.api import ArkuszError, Operation, Outcome, Result, Review, Session
+from arkusz.files.console import has_keyboard
 from arkusz.language import _, ngettext
 from arkusz.model.numbers import format_money, format_quantity
 
@@ -27,6 +28,7 @@ class OrderCommand:
         self._text = text
         self._yes = yes
         self._as_json = as_json
+        self._live = False
         self._sent: list[Review] = []
         self._results: dict[Review, Result] = {}
 
@@ -44,25 +46,25 @@ class OrderCommand:
         for review in self._sent:
             if review not in self._results:
                 reason = _("arkusz stopped before the answer came")
-                self._tell(Result(outcome=Outcome.UNKNOWN, reason=reason, order=None, review=review))
+                self._tell(Result(outcome=Outcome.UNKNOWN, reason=reason, order=None, review=review, live=self._live))
         results = [self._results[review] for review in self._sent or self._results]
         if self._as_json:
             _write_if_possible(output.to_json(results))
         outcomes = {result.outcome for result in results}
-        return EXIT_UNKNOWN if Outcome.UNKNOWN in outcomes else 0 if outcomes == {Outcome.CONFIRMED} else EXIT_REFUSED
+        return EXIT_UNKNOWN if Outcome.UNKNOWN in outcomes else 0 if outcomes <= {Outcome.CONFIRMED} else EXIT_REFUSED
 
     async def _review_and_send(self) -> None:
         async with session_for(self._options) as session:
             if session.link.ready:
                 output.warn_of_unknown(await session.orders())
-            reviews = await session.review_command(self._text)
-            asking = not self._yes and sys.stdin is not None and sys.stdin.isatty()
+            reviews, self._live = await session.review_command(self._text), session.live
+            asking = not self._yes and has_keyboard()
             # The review stands beside the question, wherever the output goes.
             show = output.write_aside if self._as_json or asking else output.write
             show(*_review_lines(reviews, live=session.live))
-            if all(review.denials for review in reviews):
+            if reviews and all(review.denials for review in reviews):
                 self._hold_back(session, reviews, Outcome.DENIED, ". ".join(reviews[0].denials))
-            elif self._yes or (asking and await _agrees()):
+            elif not reviews or self._yes or (asking and await _agrees()):
                 self._sent = reviews
                 await asyncio.gather(*(self._send(session, review) for review in reviews))
             else:
@@ -77,7 +79,7 @@ class OrderCommand:
     def _hold_back(self, session: Session, reviews: Sequence[Review], outcome: Outcome, reason: str) -> None:
         for review in reviews:
             order = session.order(review.number) if review.number else None
-            self._results[review] = Result(outcome=outcome, reason=reason, order=order, review=review)
+            self._results[review] = Result(outcome=outcome, reason=reason, order=order, review=review, live=self._live)
         output.remark(f"{reviews[0].operation.label} {outcome.label_for(reviews[0].operation)} ({reason})")
 
     def _tell(self, result: Result) -> None:
@@ -100,7 +102,10 @@ def _write_if_possible(line: str) -> None:
 
 
 def _review_lines(reviews: Sequence[Review], *, live: bool) -> list[str]:
-    first, count, mode = reviews[0], len(reviews), output.mode_word(live=live)
+    mode = output.mode_word(live=live)
+    if not reviews:
+        return [f"{mode}  " + _("There is no working order to cancel")]
+    first, count = reviews[0], len(reviews)
     if count > 1:
         title = ngettext("Cancel {count} order", "Cancel {count} orders", count).format(count=count)
         lines = [f"{mode}  {title}", *(review.description for review in reviews)]

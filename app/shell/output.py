@@ -12,7 +12,7 @@ from typing import TextIO
 import click
 import msgspec
 
-from arkusz.api import Notice, Order, Side, Status, Topic
+from arkusz.api import Notice, Order, Status, Topic
 from arkusz.errors import ArkuszError
 from arkusz.language import _, ngettext
 from arkusz.model.text import clean_line
@@ -63,9 +63,8 @@ def remark(text: str) -> None:
 
 def pass_on(notices: Iterable[Notice]) -> None:
     """Those that no result shows. A price alert fires once, so it must be seen whichever command was running."""
-    sides = tuple(side.label for side in Side)
     for notice in notices:
-        of_no_one_order = notice.topic is Topic.UNKNOWN and not notice.text.startswith(sides)
+        of_no_one_order = notice.topic is Topic.UNKNOWN and notice.order_id is None
         if notice.topic in (Topic.WARNING, Topic.ALERT) or of_no_one_order:
             remark(notice.text)
 

@@ -10,12 +10,19 @@ from typing import TypeVar
 
 from arkusz.errors import InputError
 from arkusz.language import _
-from arkusz.model.numbers import MAX_QUANTITY, PRICE_DECIMALS, format_quantity, parse_date, parse_time, quoted
+from arkusz.model.numbers import (
+    MAX_QUANTITY,
+    PRICE_CEILING,
+    PRICE_DECIMALS,
+    format_quantity,
+    parse_date,
+    parse_time,
+    quoted,
+)
 
 Choice = TypeVar("Choice", bound=StrEnum)
 
 _FINEST_STEP = Decimal(1).scaleb(-PRICE_DECIMALS)
-_HIGHEST_PRICE = 10**9
 
 
 def wrong_type(name: str, value: object, expected: str) -> InputError:
@@ -51,7 +58,7 @@ def price(name: str, value: object) -> Decimal:
     if isinstance(value, float):
         value = Decimal(repr(float(value)))
     number = value if isinstance(value, Decimal) else Decimal(operator.index(value))
-    if not (number.is_finite() and 0 < number < _HIGHEST_PRICE):
+    if not (number.is_finite() and 0 < number < PRICE_CEILING):
         raise InputError(_("A price is a decimal number above zero and below a billion"), name)
     if number != number.quantize(_FINEST_STEP):
         message = _("{name} is {value}, and a price has at most {count} decimals")

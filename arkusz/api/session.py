@@ -147,8 +147,8 @@ class Session:
         return await self.send(await self.review_cancel(order))
 
     async def cancel_all(self) -> list[Result]:
-        """Every open order that has a number, as fast as the broker's rate limit allows."""
-        orders = [each for each in self._running.state.blotter.open_orders() if each.addressable]
+        """Every open order, as fast as the broker's rate limit allows. One that has no number is denied."""
+        orders = self._running.state.blotter.open_orders()
         return await asyncio.gather(*(self.send(self._review(cancellation(order))) for order in orders))
 
     async def status(self, order: Order | str) -> Order:
@@ -179,16 +179,21 @@ class Session:
         return self._review(cancellation(find_order(self._running.state, order)))
 
     async def review_command(self, command: str) -> list[Review]:
-        """Text such as `buy 10 KGHM ask+2`. Only `cancel all` gives more than one."""
+        """Text such as `buy 10 KGHM ask+2`. Only `cancel all` gives more than one, or none."""
         state = self._running.state
         if instrument := drafting.instrument_in(state, arguments.text("command", command)):
             await self._statement_came()
             await self._market.look_at(instrument)
-        return [self._review(intent) for intent in commands.parse(state, command)]
+        try:
+            return [self._review(intent) for intent in commands.parse(state, command)]
+        except commands.NothingToCancelError as error:
+            if state.link.obstacle:  # "none" can be said only of a list that the broker has confirmed
+                raise VenueError(state.link.obstacle) from error
+            return []
 
     async def send(self, review: Review) -> Result:
         """Once at most, after checking it again. Giving up on the call does not stop the request."""
-        state = self._running.state
+        state, live = self._running.state, self.live  # the session may be closed by the end
         if not isinstance(review, Review):
             raise arguments.wrong_type("review", review, "Review")
         if (intent := self._intents.get(review)) is None:
@@ -199,7 +204,7 @@ class Session:
             sent = await sending.send(self._running, intent)
             outcome, reason, order = sent.outcome, sent.reason, sent.order
         after = snapshots.order(state, order) if order else None
-        return Result(outcome=outcome, reason=reason, order=after, review=review)
+        return Result(outcome=outcome, reason=reason, order=after, review=review, live=live)
 
     def possible_matches(self, unknown: Order | str) -> list[Order]:
         """The broker's orders that an unknown one could be."""

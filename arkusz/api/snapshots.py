@@ -60,7 +60,7 @@ def news_item(source: NewsItem) -> values.NewsItem:
 
 
 def notice(source: Notice) -> values.Notice:
-    return values.Notice(time=_second(source.time), topic=source.topic, text=source.text)
+    return values.Notice(time=_second(source.time), topic=source.topic, text=source.text, order_id=source.order_key)
 
 
 def trade(traded: Instrument, source: Trade) -> values.Trade:

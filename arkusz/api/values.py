@@ -152,11 +152,12 @@ class NewsItem(Struct, frozen=True, kw_only=True):
 
 
 class Notice(Struct, frozen=True, kw_only=True):
-    """What the terminal would show on its bottom line."""
+    """What the terminal would show on its bottom line. `order_id` is the `id` of the order that it is about."""
 
     time: dt.datetime
     topic: Topic
     text: str
+    order_id: str | None
 
 
 class LinkState(Struct, frozen=True, kw_only=True):
@@ -202,9 +203,10 @@ class Review(Struct, frozen=True, kw_only=True, eq=False, weakref=True):
 
 
 class Result(Struct, frozen=True, kw_only=True):
-    """How a request ended. `order` is the order as it then stood, where there is one."""
+    """How a request ended. `order` is the order as it then stood, where there is one. `live` is real money."""
 
     outcome: Outcome
     reason: str
     order: Order | None
     review: Review
+    live: bool

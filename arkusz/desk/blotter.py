@@ -2,8 +2,9 @@
 
 import secrets
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import datetime
+from typing import Protocol
 
 from arkusz.desk.life import is_sketchy
 from arkusz.errors import InputError, StoreError
@@ -17,7 +18,10 @@ from arkusz.model.records import Note, Order
 from arkusz.model.wording import headline
 from arkusz.store.journal import Journal
 
-Tell = Callable[[Topic, str], None]
+
+class Tell(Protocol):
+    def __call__(self, topic: Topic, text: str, order_key: str | None = None) -> None: ...
+
 
 # What the broker has said of an order, as against what was asked of it here.
 _BROKERS_FIELDS = (
@@ -131,7 +135,7 @@ class Blotter:
         order.history.append(Note(self.clock(), text))
         self.touch(order)
         if topic:
-            self.tell(topic, f"{headline(order.terms)}: {text}")
+            self.tell(topic, f"{headline(order.terms)}: {text}", order.key)
 
     def touch(self, order: Order, *, unchanged: bool = False) -> None:
         """Have the order saved and redrawn. `unchanged` means that nothing happened to it at the broker."""

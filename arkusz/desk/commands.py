@@ -67,6 +67,10 @@ class NoQuoteError(InputError):
         self.instrument = instrument
 
 
+class NothingToCancelError(InputError):
+    """`cancel all` found no order, which to a script is a success."""
+
+
 def read_price(state: DeskState, instrument: Instrument, text: str) -> Decimal:
     """A number, or `bid`, `ask` or `last` with an optional count of ticks."""
     quote = state.board.quote(instrument)
@@ -145,11 +149,19 @@ def _sort_words(words: list[str]) -> dict[str, Any]:
         elif not equals and (word[0].isdigit() or _RELATIVE.fullmatch(word)):
             meaning = ("price", word)
         else:
-            raise InputError(_("{word} is not understood").format(word=quoted(word)))
+            raise InputError(_misunderstanding(word).format(word=quoted(word)))
         if meaning[0] in said:
             raise InputError(_("{word} repeats or contradicts an earlier word").format(word=quoted(word)))
         said[meaning[0]] = meaning[1]
     return said
+
+
+def _misunderstanding(word: str) -> str:
+    if word in ("market", "mkt", "rynkowe"):
+        return _("{word} is not understood: pkc trades at any price, and pcr at the best one")
+    if _RELATIVE.match(word):
+        return _("{word} is not understood: a live price takes up to 999 whole ticks, as in ask+2")
+    return _("{word} is not understood")
 
 
 def _read_options(state: DeskState, instrument: Instrument, said: dict[str, Any]) -> dict[str, Any]:
@@ -216,9 +228,8 @@ def _cancellations(state: DeskState, words: list[str]) -> list[Intent]:
 
 
 def cancel_all(state: DeskState) -> list[Intent]:
-    orders = [
-        each for each in state.blotter.open_orders() if each.addressable and each.key not in state.cancels_waiting
-    ]
+    """An order that has no number is among them, so that its denial shows what stays live."""
+    orders = [each for each in state.blotter.open_orders() if each.key not in state.cancels_waiting]
     if not orders:
-        raise InputError(_("There is no working order to cancel"))
-    return [cancellation(order) for order in orders]
+        raise NothingToCancelError(_("There is no working order to cancel"))
+    return [cancellation(order) for order in sorted(orders, key=lambda order: not order.addressable)]

@@ -37,9 +37,8 @@ def end_replay(tracker: Tracker) -> None:
         elif order.status.is_working and order.stamp < began:
             _mark_missing(tracker, order)
         elif order.status is Status.UNKNOWN and not order.addressable:
-            blotter.tell(
-                Topic.UNKNOWN, _("{order}: the broker's list has no sure match").format(order=headline(order.terms))
-            )
+            message = _("{order}: the broker's list has no sure match").format(order=headline(order.terms))
+            blotter.tell(Topic.UNKNOWN, message, order.key)
 
 
 def dismiss(tracker: Tracker, order: Order) -> None:

@@ -60,8 +60,8 @@ class DeskState:
     def complete(self, instrument: Instrument) -> Instrument:
         return self.catalog.complete(instrument)
 
-    def tell(self, topic: Topic, text: str) -> None:
-        notice = Notice(self.now(), topic, text)
+    def tell(self, topic: Topic, text: str, order_key: str | None = None) -> None:
+        notice = Notice(self.now(), topic, text, order_key)
         self.notices.append(notice)
         for listener in self.on_notice:
             listener(notice)

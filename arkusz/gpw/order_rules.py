@@ -16,7 +16,7 @@ from arkusz.gpw.ticks import tick_grid
 from arkusz.language import N_, _
 from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase
-from arkusz.model.numbers import MAX_QUANTITY, PRICE_DECIMALS, decimals_of, format_price, format_quantity
+from arkusz.model.numbers import MAX_QUANTITY, PRICE_CEILING, PRICE_DECIMALS, decimals_of, format_price, format_quantity
 from arkusz.model.orders import OrderType, Side, Terms, Validity
 
 _RESTING = (Validity.DAY, Validity.UNTIL_CANCELLED, Validity.UNTIL_DATE, Validity.UNTIL_TIME)
@@ -48,7 +48,6 @@ PRICE_FIELDS = ("price", "stop_price", "trigger_price")
 ICEBERG_LEAST_SHOWN = 10
 ICEBERG_LEAST_VALUE = 50_000
 LONGEST_VALIDITY = timedelta(days=365)
-_HIGHEST_PRICE = 10**9
 
 _MISSING = {
     "price": N_("This order needs a limit price"),
@@ -152,7 +151,7 @@ def _bad_numbers(terms: Terms) -> Iterator[Breach]:
         price = getattr(terms, field)
         if price is None:
             continue
-        if not (isinstance(price, Decimal) and price.is_finite() and 0 < price < _HIGHEST_PRICE):
+        if not (isinstance(price, Decimal) and price.is_finite() and 0 < price < PRICE_CEILING):
             yield Breach(field, _("A price is a decimal number above zero and below a billion"), certain=True)
         elif decimals_of(price) > PRICE_DECIMALS:
             yield Breach(field, _("A price has at most {count} decimals").format(count=PRICE_DECIMALS), certain=True)

@@ -26,6 +26,7 @@ class Notice(Struct, frozen=True):
     time: datetime
     topic: Topic
     text: str
+    order_key: str | None = None
 
 
 class PriceAlert(Struct, frozen=True, tag="price"):

@@ -9,6 +9,7 @@ from arkusz.language import _, decimal_mark
 from arkusz.model.text import clean_line
 
 MAX_QUANTITY = 999_999_999
+PRICE_CEILING = 10**9
 PRICE_DECIMALS = 4
 CENT = Decimal("0.01")
 

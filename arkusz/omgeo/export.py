@@ -134,6 +134,7 @@ def _publish(store: PostTrade, handover: Handover, earlier: Handover | None, con
     path = Path(handover.path)
     store.save(handover)
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)  # with the usual rights, since the gateway must get in
         write_whole(path, content)
     except OSError as error:
         if not _has_appeared(handover):

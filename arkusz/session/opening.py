@@ -7,7 +7,7 @@ from pathlib import Path
 
 from arkusz.desk.desk import Desk
 from arkusz.desk.policy import Mode, Policy
-from arkusz.errors import ArkuszError, StoreError
+from arkusz.errors import StoreError, VenueError
 from arkusz.files.home import home
 from arkusz.files.private import private_folder
 from arkusz.language import _
@@ -81,7 +81,7 @@ def only_copy(venue: str) -> Iterator[None]:
         message = _(
             "Another arkusz is already using the venue '{venue}', which serves one client. Close that one first"
         )
-        raise ArkuszError(message.format(venue=venue)) from error
+        raise VenueError(message.format(venue=venue)) from error
     except OSError as error:
         raise StoreError(_("Cannot use {path}: {cause}").format(path=home(), cause=error)) from error
     try:

@@ -1,4 +1,4 @@
-"""The venues by name. This is the one place that knows them apart."""
+"""The venues by name, and how each is opened."""
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import AbstractAsyncContextManager, asynccontextmanager

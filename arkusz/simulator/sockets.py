@@ -2,12 +2,12 @@
 
 import asyncio
 import logging
-import os
 import socket
 from collections.abc import Callable, Coroutine
 
 from arkusz.errors import ArkuszError
 from arkusz.language import _
+from arkusz.venues.network import cause_of
 
 log = logging.getLogger(__name__)
 
@@ -43,9 +43,8 @@ class Sockets:
             # One socket, so that a name with two addresses does not get two different free ports.
             listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
         except OSError as error:
-            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
             message = _("The paper exchange cannot listen on {host}:{port}: {reason}")
-            raise ArkuszError(message.format(host=host, port=port, reason=reason)) from error
+            raise ArkuszError(message.format(host=host, port=port, reason=cause_of(error))) from error
         self._servers.append(await asyncio.start_server(accept, sock=listener))
         return int(listener.getsockname()[1])
 

@@ -13,15 +13,18 @@ from arkusz.model.clock import WARSAW
 
 START = datetime(2027, 1, 12, 10, 0, tzinfo=WARSAW)
 
-# Linux delivers on loopback before `send` returns. Other systems are given a moment.
-_DELIVERY_SECONDS = 0 if sys.platform == "linux" else 0.001
+# Linux delivers on loopback before `send` returns. Other systems are given a moment, by polling, since Windows
+# would round a sleep up to 16 ms.
+_DELIVERY_SECONDS = 0 if sys.platform == "linux" else 0.0005
 
 
 class _Selector(selectors.DefaultSelector):
     elapsed = 0.0
 
     def select(self, timeout=None):
-        ready = super().select(0 if timeout == 0 else _DELIVERY_SECONDS)
+        deadline = time.perf_counter() + (0 if timeout == 0 else _DELIVERY_SECONDS)
+        while not (ready := super().select(0)) and time.perf_counter() < deadline:
+            pass
         if not ready and timeout:
             self.elapsed += timeout
         return ready
@@ -32,6 +35,10 @@ class _Selector(selectors.DefaultSelector):
 
 
 class _Loop(asyncio.SelectorEventLoop):
+    def __init__(self, selector):
+        super().__init__(selector)
+        self._clock_resolution = 1e-9  # or on Windows a timer would fire 16 ms before this clock reaches it
+
     def run_in_executor(self, executor, function, *arguments):
         """At once, since the loop would not wait for a thread."""
         future = self.create_future()

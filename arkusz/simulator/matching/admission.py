@@ -9,7 +9,7 @@ from arkusz.gpw.collars import static_collar
 from arkusz.gpw.order_rules import breaches, change_breaches, phase_breaches, stop_breaches
 from arkusz.language import _
 from arkusz.model.market import Phase
-from arkusz.model.numbers import format_price
+from arkusz.model.numbers import PRICE_CEILING, format_price
 from arkusz.model.orders import OrderType, Side, Terms, Validity
 from arkusz.simulator.matching.order import PEGS, Order, Stage, reached
 from arkusz.simulator.refusal import Ground, RefusalError
@@ -44,7 +44,7 @@ def _check_form(market: "Market", terms: Terms) -> None:
     grid = market.listing.grid
     found = breaches(terms, local(market.matcher.now))
     for price in (terms.price, terms.stop_price):
-        if price is not None and price.is_finite() and 0 < price < 10**9 and not grid.holds(price):
+        if price is not None and price.is_finite() and 0 < price < PRICE_CEILING and not grid.holds(price):
             message = _("The price {price} is not a multiple of the tick, {tick}")
             tick = format_price(grid.tick(price))
             raise RefusalError(message.format(price=format_price(price), tick=tick), Ground.OFF_TICK)

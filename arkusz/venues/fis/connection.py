@@ -1,7 +1,6 @@
 """One TCP connection to the router, and the session with one server that runs over it."""
 
 import asyncio
-import os
 import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
@@ -17,6 +16,7 @@ from arkusz.venues.fis.framing import IDENTIFICATION, Framer, Message, Request, 
 from arkusz.venues.fis.logon import Greeting, Reason
 from arkusz.venues.fis.password import Password, hide_password
 from arkusz.venues.fis.settings import FisSettings
+from arkusz.venues.network import cause_of
 from arkusz.venues.protocol import Channel, Emit, Tap
 
 # One read is handled in each turn of the event loop. A small one leaves room for keys during a burst.
@@ -81,8 +81,7 @@ class Connection:
             async with asyncio.timeout(seconds):
                 streams = await asyncio.open_connection(settings.host, settings.port)
         except (OSError, ValueError) as error:
-            number = getattr(error, "errno", None) or 0
-            cause = os.strerror(number) if 0 < number < 200 else str(error) or _("no answer")
+            cause = cause_of(error) or _("no answer")
             message = _("The FIS router at {host}:{port} cannot be reached ({cause})")
             raise VenueError(message.format(host=settings.host, port=settings.port, cause=cause)) from error
         connection = cls(server, settings, password, streams, tap)

@@ -4,10 +4,10 @@ import getpass
 import logging
 import os
 import signal
-import sys
 import threading
 
 from arkusz.errors import InputError
+from arkusz.files.console import has_keyboard
 from arkusz.language import _
 from arkusz.venues.fis.coding import is_plain
 from arkusz.venues.fis.framing import HEADER_SIZE, Request, request_of
@@ -63,7 +63,7 @@ def _from_keyring(name: str) -> str | None:
 
 
 def _from_prompt(name: str) -> str | None:
-    if not (sys.stdin and sys.stdin.isatty() and threading.current_thread() is threading.main_thread()):
+    if not (has_keyboard() and threading.current_thread() is threading.main_thread()):
         return None
     # asyncio's own handler would put Ctrl+C off until the prompt had been answered.
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)

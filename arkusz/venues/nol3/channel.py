@@ -30,6 +30,7 @@ class SyncChannel:
         self._reply_seconds = reply_seconds
         self._turn = asyncio.Lock()
         self.last_id = 0
+        self.simulated = False
         self.tap: Tap = lambda channel, frames: None
 
     async def ask(self, request: Request, *, perishable: bool = False, may_be_empty: bool = False) -> bytes:
@@ -58,7 +59,7 @@ class SyncChannel:
             async with asyncio.timeout(CONNECT_SECONDS):
                 reader, writer = await asyncio.open_connection(host, port)
         except (OSError, UnicodeError) as error:
-            raise NotSentError(_(self._address.if_absent).format(host=host, port=port)) from error
+            raise NotSentError(self._absence().format(host=host, port=port)) from error
         try:
             self.last_id += 1
             body = serialise(request(self.last_id))
@@ -77,6 +78,13 @@ class SyncChannel:
             writer.close()
         self.tap("reply", [hide_password(reply)])
         return reply
+
+    def _absence(self) -> str:
+        if self._address.if_absent:
+            return _(self._address.if_absent)
+        if self.simulated:
+            return _("The simulator no longer answers at {host}:{port}. Start it again with: arkusz sim")
+        return _("NOL3 does not answer at {host}:{port}. Log in on the broker's website and start NOL3 there")
 
 
 async def _read_frame(reader: asyncio.StreamReader, *, may_be_empty: bool) -> bytes:

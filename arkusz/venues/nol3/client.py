@@ -134,7 +134,7 @@ class Nol3Venue:
         self._log_in_again.clear()
         response, _left_behind = await login.log_in(self._channel)
         session = replies.logged_in(response)
-        self._logged_in = True
+        self._logged_in, self._channel.simulated = True, session.simulated
         self._remember_last_id(_IDS_RESERVED)
         self._clock = replies.exchange_clock(response)
         self._decoder = Decoder()

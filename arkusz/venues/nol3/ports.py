@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
-from arkusz.language import N_
 from arkusz.venues.nol3.codes import DEFAULT_ASYNC_PORT, DEFAULT_SYNC_PORT
 
 REGISTRY_VERSIONS = (9, 8, 7)
@@ -42,7 +41,8 @@ class Address(Struct, frozen=True):
     sync_port: int | None = None
     async_port: int | None = None
     registry: ReadRegistry = read_registry
-    if_absent: str = N_("NOL3 does not answer at {host}:{port}. Log in on the broker's website and start NOL3 there")
+    if_absent: str = ""
+    """What to say when nothing answers, in place of the usual advice."""
 
     def find_sync_port(self) -> int:
         return self.sync_port or registered_port("sync", self.registry) or DEFAULT_SYNC_PORT

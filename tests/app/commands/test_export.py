@@ -34,6 +34,8 @@ async def test_each_export_from_a_broker(run, broker, out):
     ]
     await run(broker.ports, "export", "fills", str(out), "--from", "2020-01-01")
     assert cells(out, "Symbol", "Side", "Quantity", "Price", "Value") == [("KGHM", "BUY", "3", "280.10", "840.30")]
+    await run(None, "export", "fills", str(out), "--from", "2020-01-01", "--offline", "--simulator")
+    assert cells(out, "Quantity", "Venue") == [("3", "nol3-simulator")]
     await run(broker.ports, "export", "positions", str(out))
     assert cells(out, "Symbol", "Quantity", "Value", "Average cost", "Open result")[0] == (
         "KGHM",
@@ -72,14 +74,16 @@ async def test_offline_by_days(local, home, out):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "cause"),
+    ("arguments", "status", "cause"),
     [
-        (["positions", "--offline"], "current statement"),
-        (["fills", "--from", "soon"], "is not a date"),
-        (["fills", "--from", "2026-02-04", "--to", "2026-02-03"], "is after --to"),
+        (["positions", "--offline"], 2, "current statement"),
+        (["fills", "--simulator"], 2, "goes with --offline"),
+        (["fills", "--offline", "--venue", "nol3", "--sync-port", "1"], 2, "add --simulator"),
+        (["fills", "--from", "soon"], 1, "is not a date"),
+        (["fills", "--from", "2026-02-04", "--to", "2026-02-03"], 1, "is after --to"),
     ],
 )
-async def test_a_mistake_leaves_the_old_file(local, out, arguments, cause):
+async def test_a_mistake_leaves_the_old_file(local, out, arguments, status, cause):
     out.write_bytes(b"old")
     ran = await local("export", arguments[0], out, *arguments[1:])
-    assert ran.status == 1 and cause in ran.err and out.read_bytes() == b"old"
+    assert ran.status == status and cause in ran.err and out.read_bytes() == b"old"

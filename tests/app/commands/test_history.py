@@ -7,7 +7,7 @@ INTRADAY = "PKOBP,1,20260202,090100,1,2,1,2,30,0\nFOO,1,20260202,090100,1,2,1,2,
 async def test_import_and_show(local, file):
     ran = await local("history", "import", file(STOOQ, "pko_d.csv"), file(INTRADAY, "a.prn"))
     assert (ran.out, ran.err) == ("FOO, PKOBP, 2026-02-02 to 2026-02-02. Bars: 3, new or changed: 3\n", "")
-    prices = {"open": "58.1", "high": "58.9", "low": "57.725", "close": "58.5", "volume": None}
+    prices = {"open": "58.10", "high": "58.90", "low": "57.725", "close": "58.50", "volume": None}
     assert (await local("history", "show", "PLPKO0000016", "--json")).json == [
         {"date": "2026-02-02", "time": None, **prices}
     ]

@@ -85,6 +85,18 @@ async def test_cancel_all_shows_progress_and_exits_with_the_worst(run, broker, h
     assert all(f"[{done}/3] Cancel" in ran.err for done in (1, 2, 3))
 
 
+async def test_cancel_all_exits_0_only_if_no_order_stays_open(run, broker, hurried):
+    ran = await run(broker.ports, "do", "cancel all", "--json")
+    assert (ran.status, ran.json) == (0, [])
+    broker.server.faults.script.append(Fault.CUT_BEFORE)
+    await run(broker.ports, "do", "buy 10 KGHM 279", "--yes")
+    broker.place_elsewhere(3)
+    for outcomes in (["confirmed", "denied"], ["denied"]):
+        ran = await run(broker.ports, "do", "cancel all", "--yes", "--json")
+        assert (ran.status, [each["outcome"] for each in ran.json]) == (3, outcomes)
+        assert [each["live"] for each in ran.json] == [False] * len(outcomes)
+
+
 async def test_a_crash_after_sending_is_unknown_and_not_a_plain_error(run, broker, monkeypatch):
     def crash(*_arguments):
         raise ZeroDivisionError

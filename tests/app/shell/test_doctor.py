@@ -8,7 +8,7 @@ from arkusz.session.opening import only_copy
 from arkusz.venues.nol3 import doctor
 from arkusz.venues.nol3.ports import Address
 from tests.support.scripted import quotes
-from tests.support.scripting import Simulated, closed_port
+from tests.support.scripting import Simulated, closed_port, write_settings
 
 
 @pytest.fixture
@@ -109,8 +109,10 @@ async def test_it_leaves_a_running_terminal_alone(examine, broker):
     assert "Another arkusz" in ran.err
 
 
-async def test_a_venue_with_no_checks_of_its_own_is_tried_through_the_desk(examine):
-    ran, verdicts = await examine(None, "--venue", "paper")
+@pytest.mark.parametrize("flags", [("--venue", "paper"), ("--profile", "practice")])
+async def test_a_venue_with_no_checks_of_its_own_is_tried_through_the_desk(examine, home, flags):
+    write_settings(home, '[profiles.practice]\nvenue = "paper"\n')
+    ran, verdicts = await examine(None, *flags)
     assert (ran.status, verdicts) == (0, {"Link": "ok", "Orders": "ok"})
 
 

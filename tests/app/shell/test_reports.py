@@ -133,7 +133,14 @@ async def test_follow_ends_quietly_when_its_reader_has_gone(run, broker, monkeyp
 
 def test_the_docs_list_the_fields_of_the_json():
     page = (Path(__file__).parents[3] / "docs" / "shell.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| (\w+) \| (.*)", page.split("## JSON")[1].split("##")[0], re.MULTILINE)[1:]
+    rows = re.findall(r"^\| (\w+) \| (.*)", page.split("## JSON")[1].split("| Code |")[0], re.MULTILINE)[1:]
     listed = {name: re.findall(r"`(\w+)`", fields.partition(".")[0]) for name, fields in rows}
     listed["Order"] = listed["Terms"] + listed["Order"]
     assert listed == {name: list(getattr(arkusz, name).__struct_fields__) for name in listed}
+
+
+def test_the_docs_list_the_codes_of_the_json():
+    page = (Path(__file__).parents[3] / "docs" / "shell.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| An? .*? \| (.*)", page.split("| Code |")[1].split("##")[0], re.MULTILINE)
+    codes = (arkusz.Status, arkusz.Phase, arkusz.TradingStatus, arkusz.Kind, arkusz.AccountKind)
+    assert [re.findall(r"`(\w+)`", row) for row in rows] == [list(each) for each in codes]

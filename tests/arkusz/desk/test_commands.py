@@ -82,6 +82,8 @@ def test_a_command_is_read_as(rig, text, words):
         ("buy 10 KGHM 276 05", "repeats or contradicts"),
         ("buy 10 KGHM 276 wia wla", "repeats or contradicts"),
         ("buy 10 KGHM 276 please", "'please' is not understood"),
+        ("buy 10 KGHM market", "pkc trades at any price"),
+        ("buy 10 KGHM bid-9999", "up to 999 whole ticks"),
         ("buy 10 KGHM -276", "not understood"),
         ("buy 10 JSW ask", "JSW has no live ask now"),
         ("buy 10 KGHM pcro", "PCRO needs its auction"),

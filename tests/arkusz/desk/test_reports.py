@@ -6,6 +6,7 @@ from itertools import permutations
 
 import pytest
 
+from arkusz.desk import commands
 from arkusz.errors import InputError
 from arkusz.model.orders import Status
 from arkusz.model.records import Outcome
@@ -194,7 +195,9 @@ async def test_an_order_that_is_never_found_stays_unknown_for_days_until_it_is_d
         earlier, lost = rig.state.blotter
         assert (lost.state, len(rig.server.sent("Order"))) == (Status.UNKNOWN, 1)
         assert "An unknown order like this one may be live" in rig.review(BUY).warnings
-        assert "is not cancelled by this" in rig.review("cancel all").warnings[0]
+        possible, denied = map(rig.desk.review, commands.cancel_all(rig.state))
+        assert "is not cancelled by this" in possible.warnings[0]
+        assert "no number" in denied.denials[0].message
         with pytest.raises(InputError):
             rig.desk.dismiss(earlier)
         rig.desk.dismiss(lost)

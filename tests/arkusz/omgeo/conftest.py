@@ -34,7 +34,7 @@ def export(omgeo, outbox):
 
     def run(*arguments, day=DAY, venue=("--venue", "nol3")):
         before = set(outbox.glob("*"))
-        result = omgeo("export", *venue, "--day", day, "--out", outbox, *arguments)
+        result = omgeo("export", *venue, "--date", day, "--out", outbox, *arguments)
         result.files = sorted(set(outbox.glob("*")) - before)
         return result
 

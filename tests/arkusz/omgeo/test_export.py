@@ -172,7 +172,7 @@ def test_paper_is_exported_only_by_name_and_shares_the_sequence(export, home):
         record(home / folder, order())
     for flags in ([], ["--simulator"], ["--venue", "paper", "--simulator"], ["--venue", "nyse"]):
         refused = export(venue=flags)
-        assert (refused.status, refused.files, "nol3" in refused.err) == (1, [], True)
+        assert (refused.status, refused.files, "nol3" in refused.err) == (2, [], True)
     asked = (["--venue", "paper"], ["--profile", "live"], ["--profile", "live", "--simulator"])
     files = [file for flags in asked for file in export(venue=flags).files]
     references = [text(file, "MasterReference") for file in files]

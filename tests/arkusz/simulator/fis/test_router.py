@@ -147,7 +147,7 @@ async def test_replies_follow_the_subscription_and_consultations_are_chained():
         ]
         peer.send(2018, b" " * 18)
         peer.send(2040, b"")
-        await asyncio.sleep(0.1)
+        await peer.ask(2004, question(after=2))  # its answer shows that the two before it have been taken
         peer.exchange.submit_market("KGHM", Side.SELL, 1, Decimal(279))
         answer = await peer.ask(2008, question(flags=b"0001000"))
         assert (answer.request, answer.data[0:1], said(answer, 49)) == (2008, b"0", ("R", "1"))
@@ -191,7 +191,7 @@ async def test_the_command_serves_fis_from_an_account_of_its_own_which_reset_cov
         peer = await connect(int(re.search(r"FIS router on 127\.0\.0\.1: port (\d+)", line)[1]))
         assert re.search(rb'9001.[0-9]{8}08[0-9]{4}\$9002"60$', (await peer.ask(1100, LOGON)).data)
         peer.writer.close()
-    assert "takes --port" in str(CliRunner().invoke(sim, "--protocol fis --sync-port 1").exception)
+    assert "takes --port" in CliRunner().invoke(sim, "--protocol fis --sync-port 1").output
     (home / "fis-simulator").mkdir()
     (home / "fis-simulator" / "journal.db").touch()
     CliRunner().invoke(sim, "--reset")

@@ -3,8 +3,8 @@
 import asyncio
 import getpass
 import logging
-import sys
 
+import click
 import keyring
 import pytest
 
@@ -51,7 +51,7 @@ def test_flags_override_the_router_of_the_chosen_venue_only(home):
     ],
 )
 def test_mistakes_are_named(home, text, flags, reason):
-    with pytest.raises(InputError, match=reason) as raised:
+    with pytest.raises((InputError, click.UsageError), match=reason) as raised:
         with_settings(home, text, **flags)
     assert "sesame" not in str(raised.value)
 
@@ -74,13 +74,13 @@ def test_the_password_comes_from_the_environment_then_the_keyring_then_a_prompt(
     monkeypatch.setenv("ARKUSZ_FIS_PASSWORD", "first")
     monkeypatch.setattr(keyring, "get_password", lambda *name: {("arkusz-fis", "12@localhost"): "second"}[name])
     monkeypatch.setattr(getpass, "getpass", lambda prompt: "third")
-    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    monkeypatch.setattr("arkusz.venues.fis.password.has_keyboard", lambda: True)
     assert found() == b"first"
     monkeypatch.delenv("ARKUSZ_FIS_PASSWORD")
     assert found() == b"second"
     monkeypatch.setattr(keyring, "get_password", no_backend)
     assert found() == b"third"
-    monkeypatch.setattr(sys.stdin, "isatty", lambda: False)
+    monkeypatch.setattr("arkusz.venues.fis.password.has_keyboard", lambda: False)
     with pytest.raises(InputError, match="ARKUSZ_FIS_PASSWORD"):
         found()
 

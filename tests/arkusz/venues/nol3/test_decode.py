@@ -207,7 +207,7 @@ def test_the_list_takes_kinds_from_markets_and_groups():
         b"<Other/>",
         body("<Novelty/>"),
         body("<News>"),
-        body("<a>" * 5000 + "</a>" * 5000),
+        pytest.param(body("<a>" * 5000 + "</a>" * 5000), id="deep"),
         b'<!DOCTYPE FIXML [<!ENTITY e "boom">]>' + body('<News Headline="&e;"/>'),
     ],
 )

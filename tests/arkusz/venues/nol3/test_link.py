@@ -12,6 +12,7 @@ from arkusz.model.orders import Side
 from arkusz.model.records import Outcome
 from arkusz.venues.nol3.client import Nol3Venue
 from arkusz.venues.nol3.ports import Address
+from tests.support.rig import Rig
 from tests.support.scripted import KGHM, USUAL_REPLIES, framed, quotes, relogin, report, scripted
 from tests.support.warp import warped
 
@@ -118,6 +119,13 @@ async def test_an_absent_nol3_is_named_and_tried_again_until_it_comes(tmp_path):
         assert "PLKGHM000017" in rig.server.sent("MktDataReq")[-1]
         assert "The link is lost" in rig.notices()
         assert "The link is back" in rig.notices()
+
+
+@warped
+async def test_a_simulator_that_has_gone_is_not_blamed_on_the_broker(tmp_path):
+    async with Rig(tmp_path) as rig:
+        await rig.stop_serving()
+        await rig.until(lambda: "Start it again with: arkusz sim" in rig.state.link.detail)
 
 
 @warped
