@@ -49,7 +49,7 @@ class BookRows:
         room = self._ladder_room()
         tone = "up" if bid and not ask else "down" if ask and not bid else "" if bid else "muted"
         text, traded = figures.price(price, self._decimals)[0], price == self._last
-        marks = ("▸" if price == self._cursor else " ", "•" if traded else "⋮" if skips else " ")
+        marks = ("▸" if price == self._cursor else " ", "•" if traded else "┆" if skips else " ")
         line = [
             *self._half(Side.BUY, price, bid, room),
             (f" {marks[0]}", "accent"),
