@@ -93,7 +93,7 @@ class _Server:
     async def _stream(self, rate: int) -> None:
         chance, began, sent = random.Random(2), time.monotonic(), 0
         next_marker = began
-        while True:
+        while not self._link.is_closing():
             due = int((time.monotonic() - began) * rate) - sent
             frames = list(islice(self._flow, due))
             if frames and time.monotonic() >= next_marker:
