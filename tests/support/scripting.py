@@ -3,7 +3,7 @@
 import asyncio
 import socket
 import sys
-from contextlib import contextmanager
+from contextlib import asynccontextmanager, contextmanager
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
@@ -103,8 +103,17 @@ async def eventually(condition):
             await asyncio.sleep(0.005)
 
 
-async def start_command(ports, *arguments):
+@asynccontextmanager
+async def command_process(ports, *arguments):
     """In a process of its own, for what only a process has: pipes and signals."""
     address = ("--venue", "nol3", "--sync-port", str(ports[0]), "--async-port", str(ports[1]))
     pipes = {"stdin": DEVNULL, "stdout": PIPE, "stderr": PIPE}
-    return await asyncio.create_subprocess_exec(sys.executable, "-m", "app", *arguments, *address, **pipes)
+    # Tests started as a shell's background job ignore SIGINT, and so would their children.
+    program = "import app.cli, signal; signal.signal(signal.SIGINT, signal.default_int_handler); app.cli.main()"
+    process = await asyncio.create_subprocess_exec(sys.executable, "-c", program, *arguments, *address, **pipes)
+    try:
+        yield process
+    finally:
+        if process.returncode is None:
+            process.kill()
+            await process.wait()

@@ -7,7 +7,7 @@ import pytest
 
 from arkusz import Operation
 from arkusz.simulator.faults import Fault
-from tests.support.scripting import eventually, start_command, write_settings
+from tests.support.scripting import command_process, eventually, write_settings
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pty or a signal")
 
@@ -121,9 +121,10 @@ async def test_a_closed_output_does_not_change_the_status(run, broker, monkeypat
 @posix_only
 async def test_ctrl_c_after_sending_is_unknown(broker):
     broker.server.faults.script.append(Fault.DROP_BEFORE)
-    process = await start_command(broker.ports, "do", "buy 10 KGHM 279", "--yes", "--json")
-    await eventually(broker.received)
-    process.send_signal(signal.SIGINT)
-    out, err = await process.communicate()
+    async with command_process(broker.ports, "do", "buy 10 KGHM 279", "--yes", "--json") as process:
+        await eventually(broker.received)
+        process.send_signal(signal.SIGINT)
+        out, err = await process.communicate()
     assert (process.returncode, json.loads(out)[0]["outcome"], broker.received()) == (4, "unknown", 1)
+    assert b"arkusz stopped before the answer came" in err
     assert b"Traceback" not in err

@@ -3,7 +3,7 @@ import os
 import re
 import signal
 import sys
-from contextlib import closing
+from contextlib import AsyncExitStack, closing
 from decimal import Decimal
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from arkusz.api.snapshots import plain
 from arkusz.model.instruments import Instrument
 from arkusz.session.opening import open_preferences
 from tests.support.scripted import fill, quotes, report
-from tests.support.scripting import Simulated, closed_port, start_command
+from tests.support.scripting import Simulated, closed_port, command_process
 
 
 async def test_quote_prints_a_table_or_json_and_leaves_the_saved_filter(run, broker):
@@ -110,15 +110,16 @@ def test_decimals_are_plain_and_exact():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
 async def test_follow_marks_stale_quotes_and_ends_quietly_on_ctrl_c():
-    async with (broker := Simulated()).listen():
-        process = await start_command(broker.ports, "quote", "KGHM", "--follow")
-        assert json.loads(await process.stdout.readline())["stale"] is False
-    while not (quote := json.loads(await process.stdout.readline()))["stale"]:
-        pass
-    assert quote["last"] == "280.00"
-    assert b"The link is lost" in await process.stderr.readline()
-    process.send_signal(signal.SIGINT)
-    assert (await process.stderr.read(), await process.wait()) == (b"", 0)
+    async with AsyncExitStack() as running:
+        async with (broker := Simulated()).listen():
+            process = await running.enter_async_context(command_process(broker.ports, "quote", "KGHM", "--follow"))
+            assert json.loads(await process.stdout.readline())["stale"] is False
+        while not (quote := json.loads(await process.stdout.readline()))["stale"]:
+            pass
+        assert quote["last"] == "280.00"
+        assert b"The link is lost" in await process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert (await process.stderr.read(), await process.wait()) == (b"", 0)
 
 
 async def test_follow_ends_quietly_when_its_reader_has_gone(run, broker, monkeypatch):
