@@ -6,10 +6,10 @@ import sys
 
 import click
 
-from app.options import Options, connection_options, watch_option
+from app.options import Options, connection_options, flag_for, watch_option
 from app.usage import speaking, translated
 from arkusz.errors import ArkuszError
-from arkusz.language import N_
+from arkusz.language import N_, _
 
 # Each name's module in app.commands has a command of that name.
 COMMANDS = {
@@ -28,15 +28,17 @@ EXIT_ERROR = 1
 EXIT_INTERRUPTED = 130
 
 
+def _command(name: str) -> click.Command:
+    command: click.Command = getattr(importlib.import_module(f"app.commands.{COMMANDS[name]}"), name)
+    return command
+
+
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = getattr(importlib.import_module(f"app.commands.{COMMANDS[cmd_name]}"), cmd_name)
-        return translated(command)
+        return translated(_command(cmd_name)) if cmd_name in COMMANDS else None
 
 
 @click.group(
@@ -54,6 +56,22 @@ def arkusz(context: click.Context) -> None:
         from app.launch import run_terminal
 
         run_terminal(context.ensure_object(Options))
+    else:
+        _hand_flags_down(context, context.invoked_subcommand)
+
+
+def _hand_flags_down(context: click.Context, name: str) -> None:
+    """A flag before the command means what it would after it, so none is ignored."""
+    given, taken = context.ensure_object(Options).given(), {"--lang", *_flags_of(_command(name))}
+    for flag in map(flag_for, given):
+        if flag not in taken:
+            raise click.UsageError(_("{flag} is not for the command {command}").format(flag=flag, command=name))
+    context.default_map = {name: given}
+
+
+def _flags_of(command: click.Command) -> set[str]:
+    below = command.commands.values() if isinstance(command, click.Group) else ()
+    return {flag for parameter in command.params for flag in parameter.opts}.union(*map(_flags_of, below))
 
 
 def main() -> None:

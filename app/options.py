@@ -33,6 +33,10 @@ class Between(click.FloatRange):
         return number
 
 
+def flag_for(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 @dataclass
 class Options:
     """None means that the flag was not given. A command gets this with `pass_options`."""
@@ -51,6 +55,9 @@ class Options:
     day: bool | None = None
     speed: float | None = None
 
+    def given(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
     def load_profile(self) -> "Profile":
         """The settings with the flags laid over them. From here on, the language of the settings applies."""
         from msgspec.structs import replace
@@ -66,7 +73,7 @@ class Options:
             raise click.UsageError(_("--host and the ports are for a broker: add --venue"))
         if profile.venue != "paper" and (self.seed is not None or self.day or self.speed):
             raise click.UsageError(_("--seed, --day and --speed are for the paper exchange"))
-        return profile.at(address, lambda name: "--" + name.replace("_", "-"))
+        return profile.at(address, flag_for)
 
     def paper(self) -> "PaperOptions":
         from arkusz.session.venues import PaperOptions

@@ -58,7 +58,7 @@ def sim(
         return
     if not (host.strip() and host.isascii()):
         raise click.UsageError(_("--host needs an address, such as 127.0.0.1"))
-    ports = _chosen_ports(protocol, {"sync-port": sync_port, "async-port": async_port, "port": port}, options)
+    ports = _chosen_ports(protocol, {"sync-port": sync_port, "async-port": async_port, "port": port})
 
     import asyncio
     import secrets
@@ -95,9 +95,8 @@ def sim(
         click.echo(_("The paper exchange has stopped."))
 
 
-def _chosen_ports(protocol: str, flags: dict[str, int | None], options: Options) -> list[int]:
-    before_command = {"sync-port": options.sync_port, "async-port": options.async_port, "port": options.port}
-    given = {name: port for name, port in (*before_command.items(), *flags.items()) if port is not None}
+def _chosen_ports(protocol: str, flags: dict[str, int | None]) -> list[int]:
+    given = {name: port for name, port in flags.items() if port is not None}
     usual = _PORTS[protocol]
     if foreign := sorted(given.keys() - usual.keys()):
         message = _("--{flag} is not for --protocol {protocol}, which takes {flags}")
