@@ -2,8 +2,7 @@
 
 import asyncio
 import socket
-import sys
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import contextmanager
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
@@ -18,6 +17,7 @@ from arkusz.model.orders import Side, Terms
 from arkusz.simulator.exchange import Exchange
 from arkusz.venues.nol3 import client
 from tests.support.brokers import Nol3Broker
+from tests.support.processes import python_process
 from tests.support.scripted import Script
 
 
@@ -103,17 +103,9 @@ async def eventually(condition):
             await asyncio.sleep(0.005)
 
 
-@asynccontextmanager
-async def command_process(ports, *arguments):
+def command_process(ports, *arguments):
     """In a process of its own, for what only a process has: pipes and signals."""
     address = ("--venue", "nol3", "--sync-port", str(ports[0]), "--async-port", str(ports[1]))
-    pipes = {"stdin": DEVNULL, "stdout": PIPE, "stderr": PIPE}
     # Tests started as a shell's background job ignore SIGINT, and so would their children.
     program = "import app.cli, signal; signal.signal(signal.SIGINT, signal.default_int_handler); app.cli.main()"
-    process = await asyncio.create_subprocess_exec(sys.executable, "-c", program, *arguments, *address, **pipes)
-    try:
-        yield process
-    finally:
-        if process.returncode is None:
-            process.kill()
-            await process.wait()
+    return python_process(program, *arguments, *address, stdin=DEVNULL, stderr=PIPE)

@@ -3,8 +3,7 @@
 import asyncio
 import re
 import sqlite3
-import sys
-from contextlib import asynccontextmanager, closing
+from contextlib import closing
 
 import pytest
 from click.testing import CliRunner
@@ -14,6 +13,7 @@ from arkusz.errors import ArkuszError
 from arkusz.simulator.child import paper_exchange
 from tests.arkusz.simulator.nol3.wire import LOG_IN, Client, first, order, subscription
 from tests.arkusz.simulator.table import Table
+from tests.support.processes import python
 
 PARENT = """
 import asyncio, pathlib, sys
@@ -32,17 +32,6 @@ COMMAND = ("from app.commands.sim import sim; sim()", "--sync-port=0", "--async-
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("ARKUSZ_HOME", str(tmp_path))
     return tmp_path
-
-
-@asynccontextmanager
-async def python(*arguments):
-    """Yields the program's first line, and kills it afterwards."""
-    process = await asyncio.create_subprocess_exec(sys.executable, "-c", *arguments, stdout=asyncio.subprocess.PIPE)
-    try:
-        yield (await process.stdout.readline()).decode()
-    finally:
-        process.kill()
-        await process.wait()
 
 
 async def test_the_child_ends_with_a_killed_parent_and_the_next_one_has_its_orders(tmp_path):

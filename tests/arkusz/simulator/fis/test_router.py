@@ -13,7 +13,7 @@ from arkusz.model.orders import Side
 from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.fis.server import FisServer
 from tests.arkusz.simulator.fis.wire import GLID, SLC, SLE, Peer, bitmap, body, fields_of, framed, gl, values
-from tests.arkusz.simulator.test_processes import python
+from tests.support.processes import python
 from tests.support.warp import warped
 
 CREDENTIALS = b"044let me in       "
