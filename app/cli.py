@@ -61,7 +61,7 @@ def arkusz(context: click.Context) -> None:
 
 
 def _hand_flags_down(context: click.Context, name: str) -> None:
-    """A flag before the command means what it would after it, so none is ignored."""
+    """Flags before the command become its defaults. One that neither it nor a command below it takes is refused."""
     given, taken = context.ensure_object(Options).given(), {"--lang", *_flags_of(_command(name))}
     for flag in map(flag_for, given):
         if flag not in taken:
