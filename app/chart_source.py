@@ -4,12 +4,12 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from arkusz.desk.bars import DAY_MINUTES, candles
-from arkusz.desk.board import Quote
 from arkusz.desk.desk import Desk
 from arkusz.desk.policy import Mode
 from arkusz.errors import StoreError
 from arkusz.history.library import history_path, imported_candles
+from arkusz.market.bars import DAY_MINUTES, candles
+from arkusz.market.quotes import Quote
 from arkusz.model.market import Bar
 from arkusz.model.notices import Topic
 
@@ -47,7 +47,7 @@ class ChartSource:
             return candles(recent, minutes, most)
         wanted = (quote.instrument.isin, minutes, most, quote.bars.from_venue, recent[0].start if recent else None)
         if wanted != self._earlier[0]:
-            stored = self._desk.archive.earlier_bars(quote, min(minutes * most + len(recent), _MOST_STORED))
+            stored = self._desk.storage.earlier_bars(quote, min(minutes * most + len(recent), _MOST_STORED))
             self._earlier = wanted, candles(stored, minutes, most)
         return candles([*self._earlier[1], *recent], minutes, most)
 

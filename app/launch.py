@@ -6,9 +6,9 @@ from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from importlib import import_module
 
+from app.cli.options import Options
 from app.crash import start_log
 from app.keymap import Keymap
-from app.options import Options
 from arkusz.desk.desk import Desk
 from arkusz.errors import InputError
 from arkusz.files.console import has_keyboard

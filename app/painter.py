@@ -4,8 +4,8 @@ import asyncio
 import time
 from collections.abc import Callable, Sequence
 
-from app.chrome import Chrome
-from app.stage import Stage
+from app.layout import ScreenLayout
+from app.screen import TiledScreen
 from app.workspace import Workspace
 from arkusz.venues.protocol import Channel
 from widgets.panel import Panel
@@ -18,10 +18,12 @@ _LONGEST_YIELD = 0.03
 class Painter:
     """The selected instrument is painted at once after a quiet spell; the rest of the market, a few times a second."""
 
-    def __init__(self, workspace: Workspace, chrome: Chrome, stage: Stage, fail: Callable[[Exception], None]) -> None:
+    def __init__(
+        self, workspace: Workspace, layout: ScreenLayout, tiled_screen: TiledScreen, fail: Callable[[Exception], None]
+    ) -> None:
         self._workspace = workspace
-        self._chrome = chrome
-        self._stage = stage
+        self._screen_layout = layout
+        self._screen = tiled_screen
         self._fail = fail
         self._timer: asyncio.TimerHandle | None = None
         self._due = float("inf")
@@ -76,21 +78,25 @@ class Painter:
             self._fail(error)
 
     def _paint(self) -> None:
-        now, panels, stage = time.monotonic(), self._workspace.panels, self._stage
+        now, panels, tiled_screen = time.monotonic(), self._workspace.panels, self._screen
         sweep = self._everything or not self._urgent or now - self._swept >= LIST_PACE
         everything, self._everything, self._urgent = self._everything, False, False
         if sweep:
             self._swept = now
-            stage.arrange_tiles(self._chrome.tiles(stage.size))
+            tiled_screen.arrange_tiles(self._screen_layout.tiles(tiled_screen.size))
         waiting, changed = not sweep, {}
-        for panel in stage.tiles if sweep else [each for each in (panels.book, panels.filter) if each in stage.tiles]:
+        for panel in (
+            tiled_screen.tiles
+            if sweep
+            else [each for each in (panels.book, panels.filter) if each in tiled_screen.tiles]
+        ):
             if not everything and not panel.blank and now - self._repainted.get(panel, 0.0) < panel.pace:
                 waiting = True
             elif (everything or panel.outdated) and (rows := panel.repaint()):
                 self._repainted[panel] = now
                 changed[panel] = rows
             waiting |= panel.animating
-        stage.show(changed)
+        tiled_screen.show(changed)
         self._painted = now
         selected = panels.filter.selected
         self._selected = selected.isin if selected else ""

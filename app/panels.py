@@ -16,33 +16,39 @@ from widgets.news import Headlines, NewsReader
 from widgets.notices import NoticeLog
 from widgets.order_details import OrderDetails
 from widgets.orders import DayOrders, WorkingOrders
-from widgets.palette import Palette
 from widgets.panel import Panel
 from widgets.quotes import QuoteTable
+from widgets.style_cache import StyleCache
 from widgets.tape import Tape
 
 
 class Panels:
-    def __init__(self, desk: Desk, palette: Palette, keys: KeyNames, preset: Callable[[Instrument], int]) -> None:
+    def __init__(
+        self, desk: Desk, style_cache: StyleCache, keys: KeyNames, preset: Callable[[Instrument], int]
+    ) -> None:
         state = desk.state
-        self.filter = QuoteTable(palette, state, keys)
-        self.book = Book(palette, state, keys, lambda: self.filter.selected, preset)
-        self.chart = Chart(palette, state, keys, lambda: self.book.quote, ChartSource(desk).candles)
-        self.tape = Tape(palette, state, lambda: self.book.quote)
-        self.working = WorkingOrders(palette, state, keys)
-        self.outlook = Headlines(palette, state, selectable=False)
-        self.orders = DayOrders(palette, state, keys)
+        self.filter = QuoteTable(style_cache, state, keys)
+        self.book = Book(style_cache, state, keys, lambda: self.filter.selected, preset)
+        self.chart = Chart(style_cache, state, keys, lambda: self.book.quote, ChartSource(desk).candles)
+        self.tape = Tape(style_cache, state, lambda: self.book.quote)
+        self.working = WorkingOrders(style_cache, state, keys)
+        self.outlook = Headlines(style_cache, state, selectable=False)
+        self.orders = DayOrders(style_cache, state, keys)
         self.details = OrderDetails(
-            palette, state, keys, lambda: self.orders.selected, lambda order: omgeo_remarks(desk.archive.folder, order)
+            style_cache,
+            state,
+            keys,
+            lambda: self.orders.selected,
+            lambda order: omgeo_remarks(desk.storage.folder, order),
         )
-        self.accounts = Accounts(palette, state)
-        self.funds = Funds(palette, state, lambda: self.accounts.selected)
-        self.positions = Positions(palette, state, keys)
-        self.headlines = Headlines(palette, state, selectable=True)
-        self.article = NewsReader(palette, state, lambda: self.headlines.selected)
-        self.traffic = TrafficLog(palette, state, desk.venue.frame_text)
-        self.frame = FrameReader(palette, self.traffic)
-        self.notices = NoticeLog(palette, state)
+        self.accounts = Accounts(style_cache, state)
+        self.funds = Funds(style_cache, state, lambda: self.accounts.selected)
+        self.positions = Positions(style_cache, state, keys)
+        self.headlines = Headlines(style_cache, state, selectable=True)
+        self.article = NewsReader(style_cache, state, lambda: self.headlines.selected)
+        self.traffic = TrafficLog(style_cache, state, desk.venue.frame_text)
+        self.frame = FrameReader(style_cache, self.traffic)
+        self.notices = NoticeLog(style_cache, state)
         self.rings: dict[str, tuple[Panel, ...]] = {
             TRADE: (self.filter, self.book, self.working),
             ORDERS: (self.orders, self.details),

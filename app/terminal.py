@@ -8,19 +8,19 @@ from textual import events
 from textual.app import App
 
 from app.actions import PAGES
-from app.chrome import Chrome
-from app.handlers.table import HANDLERS
+from app.handlers.registry import HANDLERS
 from app.keymap import Keymap, Press
+from app.layout import ScreenLayout
 from app.painter import Painter
-from app.stage import Stage
+from app.screen import TiledScreen
 from app.workspace import Workspace
 from arkusz.desk.desk import Desk
 from arkusz.errors import ArkuszError
 from arkusz.model.notices import Topic
 from arkusz.settings.profile import Profile
 from styles.themes import COLOURLESS_TONES, THEMES, textual_theme, tones
-from widgets.palette import Palette
 from widgets.panel import Panel
+from widgets.style_cache import StyleCache
 
 _QUIT_KEYS_IN_DIALOGS = ("ctrl+q", "ctrl+c")
 
@@ -36,15 +36,15 @@ class Terminal(App[None], inherit_bindings=False):
         self.failure: Exception | None = None
         self._desk = desk
         self._theme_name: str = profile.theme
-        self._tones = Palette({})
+        self._tones = StyleCache({})
         self._apply_theme()
         self.workspace = Workspace(desk, profile, keymap, self._tones, self)
-        self._chrome = Chrome(self.workspace, self._tones)
-        self.stage = Stage(self._chrome.all_panels(), lambda: self._painter.on_input())
-        self._painter: Painter = Painter(self.workspace, self._chrome, self.stage, self._handle_exception)
+        self._screen_layout = ScreenLayout(self.workspace, self._tones)
+        self.tiled_screen = TiledScreen(self._screen_layout.all_panels(), lambda: self._painter.on_input())
+        self._painter: Painter = Painter(self.workspace, self._screen_layout, self.tiled_screen, self._handle_exception)
 
-    def get_default_screen(self) -> Stage:
-        return self.stage
+    def get_default_screen(self) -> TiledScreen:
+        return self.tiled_screen
 
     def on_load(self) -> None:
         self.in_background(self._desk.run())  # the link comes up while the screen is being built
@@ -71,7 +71,7 @@ class Terminal(App[None], inherit_bindings=False):
             self._act(lambda: self._click(message.panel, message.column, message.row))
 
     def on_panel_scrolled(self, message: Panel.Scrolled) -> None:
-        if self.workspace.dialog is None or message.panel is self._chrome.sheet:
+        if self.workspace.dialog is None or message.panel is self._screen_layout.dialog_host:
             self._act(lambda: message.panel.move(message.rows))
 
     def leave(self) -> None:
@@ -81,11 +81,11 @@ class Terminal(App[None], inherit_bindings=False):
         names = list(THEMES)
         self._theme_name = names[(names.index(self._theme_name) + 1) % len(names)]
         self._apply_theme()
-        self.stage.redraw_all()
+        self.tiled_screen.redraw_all()
         return self._theme_name
 
     def scroll_dialog(self, rows: int) -> None:
-        self._chrome.sheet.move(rows)
+        self._screen_layout.dialog_host.move(rows)
 
     def in_background(self, work: Coroutine[Any, Any, object]) -> None:
         """Never exclusive: that would cancel an order in flight."""
@@ -127,7 +127,7 @@ class Terminal(App[None], inherit_bindings=False):
             HANDLERS[action.id](workspace)
 
     def _click(self, panel: Panel, column: int, row: int) -> None:
-        if panel is self._chrome.tabs and (index := self._chrome.tabs.index_at(column)) is not None:
+        if panel is self._screen_layout.tabs and (index := self._screen_layout.tabs.index_at(column)) is not None:
             self.workspace.show_page(PAGES[index])
         self.workspace.focus(panel)
         panel.click_at(column, row)

@@ -9,7 +9,7 @@ from app.panels import Panels
 from widgets.panel import Panel
 
 Tiles = dict[Panel, Region]
-SheetHeight = Callable[[int], int]
+DialogHeight = Callable[[int], int]
 """How many rows the open dialog needs at a width, frame included. Zero when there is none."""
 
 _WIDE = (110, 27)
@@ -19,13 +19,13 @@ _CHART_LEAST_ROWS = 7
 _TAPE_WIDTH = 32
 
 
-def tile_page(page: str, panels: Panels, area: Region, sheet: Panel, sheet_height: SheetHeight) -> Tiles:
+def tile_page(page: str, panels: Panels, area: Region, dialog_host: Panel, dialog_height: DialogHeight) -> Tiles:
     if page == TRADE:
         wide = area.width >= _WIDE[0] and area.height >= _WIDE[1]
-        tiles = (_wide_trade if wide else _narrow_trade)(panels, area, sheet, sheet_height)
+        tiles = (_wide_trade if wide else _narrow_trade)(panels, area, dialog_host, dialog_height)
     else:
-        area, below = _cut_bottom(area, sheet_height(area.width))
-        tiles = {**_OTHER_PAGES[page](panels, area), sheet: below}
+        area, below = _cut_bottom(area, dialog_height(area.width))
+        tiles = {**_OTHER_PAGES[page](panels, area), dialog_host: below}
     return {panel: region for panel, region in tiles.items() if region.height > 2 and region.width > 8}
 
 
@@ -41,13 +41,13 @@ def _cut_right(area: Region, columns: int) -> tuple[Region, Region]:
     return area.split_vertical(max(area.width - columns, 0))
 
 
-def _wide_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: SheetHeight) -> Tiles:
+def _wide_trade(panels: Panels, area: Region, dialog_host: Panel, dialog_height: DialogHeight) -> Tiles:
     """A dialog docks beside the book, in the chart's place."""
     left, right = _cut_right(area, min(max(area.width * 36 // 100, 48), 72))
     bottom_rows = max(area.height * 22 // 100, 6)
     book, outlook = _cut_bottom(right, bottom_rows)
     left, working = _cut_bottom(left, bottom_rows)
-    needed = sheet_height(left.width)
+    needed = dialog_height(left.width)
     filter_rows = min(max(len(panels.filter.items()) + 3, 8), left.height * 57 // 100, max(left.height - needed, 5))
     quotes, middle = _cut_top(left, filter_rows)
     middle, dialog = _cut_bottom(
@@ -59,15 +59,15 @@ def _wide_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: SheetH
         panels.book: book,
         panels.chart: chart,
         panels.tape: tape,
-        sheet: dialog,
+        dialog_host: dialog,
         panels.working: working,
         panels.outlook: outlook,
     }
 
 
-def _narrow_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: SheetHeight) -> Tiles:
+def _narrow_trade(panels: Panels, area: Region, dialog_host: Panel, dialog_height: DialogHeight) -> Tiles:
     """The chart, the trades and the news give way first; the five levels only to a dialog that must be read whole."""
-    needed = sheet_height(area.width)
+    needed = dialog_height(area.width)
     roomy = min(max(area.height // 2, _BOOK_ROWS), _BOOK_ROWS + 2)
     top_rows = max(min(roomy, area.height - needed - _ORDERS_ROWS), _BOOK_ROWS)
     top, rest = _cut_top(area, min(top_rows, area.height - needed))
@@ -79,7 +79,7 @@ def _narrow_trade(panels: Panels, area: Region, sheet: Panel, sheet_height: Shee
     return {
         panels.filter: quotes,
         panels.book: book,
-        sheet: dialog,
+        dialog_host: dialog,
         panels.chart: chart,
         panels.tape: tape,
         panels.working: working,

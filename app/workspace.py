@@ -5,10 +5,10 @@ Keys are handled here, one at a time and at once. Through Textual's focus and me
 """
 
 from collections.abc import Coroutine
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from app.actions import ACCOUNT, ANYWHERE, ORDERS, PAGES, REPLAY, TRADE
-from app.keymap import Keymap
+from app.keymap import Keymap, Press
 from app.panels import Panels
 from arkusz.desk.desk import Desk
 from arkusz.desk.policy import Mode
@@ -19,12 +19,24 @@ from arkusz.model.instruments import Instrument
 from arkusz.model.notices import Notice, Topic
 from arkusz.model.records import Order
 from arkusz.settings.profile import Profile
+from widgets.dialog_host import HostedDialog
+from widgets.hints import Hint
 from widgets.notices import NoticeBar
-from widgets.palette import Palette
 from widgets.panel import Panel
+from widgets.style_cache import StyleCache
 
-if TYPE_CHECKING:
-    from app.dialogs.dialog import Dialog
+
+class OpenDialog(HostedDialog, Protocol):
+    fills_screen: bool
+
+    @property
+    def account(self) -> str | None: ...
+
+    def hints(self) -> list[Hint]: ...
+
+    def press(self, press: Press) -> None: ...
+
+    def paste(self, text: str) -> None: ...
 
 
 class Host(Protocol):
@@ -40,12 +52,12 @@ class Host(Protocol):
 
 
 class Workspace:
-    def __init__(self, desk: Desk, profile: Profile, keymap: Keymap, palette: Palette, host: Host) -> None:
+    def __init__(self, desk: Desk, profile: Profile, keymap: Keymap, style_cache: StyleCache, host: Host) -> None:
         self.desk, self.state = desk, desk.state
         self.profile, self.keymap, self.host = profile, keymap, host
-        self.panels = Panels(desk, palette, keymap.label, self.preset)
-        self.notice_bar = NoticeBar(palette)
-        self.dialogs: list[Dialog] = []
+        self.panels = Panels(desk, style_cache, keymap.label, self.preset)
+        self.notice_bar = NoticeBar(style_cache)
+        self.dialogs: list[OpenDialog] = []
         self.page = TRADE
         self._focus = {page: self.panels.rings[page][0] for page in PAGES}
         self._preset_steps: dict[tuple[int, ...], int] = {}
@@ -63,7 +75,7 @@ class Workspace:
         return self._focus[self.page]
 
     @property
-    def dialog(self) -> "Dialog | None":
+    def dialog(self) -> OpenDialog | None:
         return self.dialogs[-1] if self.dialogs else None
 
     def show_page(self, page: str) -> None:
@@ -78,7 +90,7 @@ class Workspace:
             for each in self.panels.all():
                 each.active = each is panel
 
-    def open(self, dialog: "Dialog") -> None:
+    def open(self, dialog: OpenDialog) -> None:
         self.dialogs.append(dialog)
 
     def go_back(self) -> None:
@@ -123,10 +135,10 @@ class Workspace:
 
     def shown_account(self) -> Account | None:
         """The one that the next order would use."""
-        portfolio, instrument = self.state.portfolio, self.panels.filter.selected
+        accounts, instrument = self.state.accounts, self.panels.filter.selected
         if self.dialog and (number := self.dialog.account):
-            return portfolio.get(number)
+            return accounts.get(number)
         try:
-            return portfolio.default_for(instrument) if instrument else next(iter(portfolio.accounts), None)
+            return accounts.default_for(instrument) if instrument else next(iter(accounts.all), None)
         except InputError:
-            return next(iter(portfolio.accounts), None)  # the ticket explains it, if the user gets that far
+            return next(iter(accounts.all), None)  # the ticket explains it, if the user gets that far

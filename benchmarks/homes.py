@@ -36,7 +36,13 @@ def _filled_order(days_ago: int, number: int) -> Order:
     time, key, instrument = warsaw_now() - timedelta(days=days_ago), f"{days_ago}-{number}", INSTRUMENTS[number % 100]
     terms = Terms(account=market.ACCOUNT, instrument=instrument, side=Side.BUY, quantity=10, price=Decimal(100))
     order = Order(
-        key=key, terms=terms, status=Status.FILLED, created=time, updated=time, stamp=time.timestamp(), order_id=key
+        client_order_id=key,
+        terms=terms,
+        status=Status.FILLED,
+        created=time,
+        updated=time,
+        stamp=time.timestamp(),
+        order_id=key,
     )
     order.requests = [
         Request(operation=Operation.NEW, asked=terms, time=time, stamp=order.stamp, outcome=Outcome.CONFIRMED)

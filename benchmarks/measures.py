@@ -142,7 +142,7 @@ def decoding() -> Iterator[Row]:
             closing(Preferences(home / "preferences.db")) as preferences,
             closing(Desk(Nol3Venue(Address()), lambda simulated: home, preferences, Policy())) as desk,
         ):
-            desk.state.board.keep(homes.INSTRUMENTS)
+            desk.state.quotes.keep(homes.INSTRUMENTS)
             decoder, ours, alone = Decoder(), [], []
             for _ in range(7):
                 began = time.perf_counter()

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 
-from arkusz.desk.holdings import Holding
 from arkusz.desk.state import DeskState
 from arkusz.language import N_, _
 from arkusz.model.accounts import FUND_LABELS, Account, fund_label
+from arkusz.portfolio.positions import ValuedPosition
 from widgets import figures
 from widgets.hints import KeyNames
 from widgets.lines import Line
-from widgets.palette import Palette
+from widgets.style_cache import StyleCache
 from widgets.table import Cells, Column, Table
 
 _FUND_RANKS = {fund: rank for rank, fund in enumerate(FUND_LABELS)}
@@ -30,12 +30,12 @@ class Accounts(Table[Account]):
         Column("value", N_("Value"), right=True, spare=2),
     )
 
-    def __init__(self, palette: Palette, state: DeskState) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState) -> None:
+        super().__init__(style_cache)
         self._state = state
 
     def version(self) -> object:
-        return self._state.portfolio.revision
+        return self._state.accounts.revision
 
     def heading(self) -> Line:
         return [(_("Statement"), "strong")]
@@ -44,7 +44,7 @@ class Accounts(Table[Account]):
         return _no_statement(self._state)
 
     def items(self) -> Sequence[Account]:
-        return self._state.portfolio.accounts
+        return self._state.accounts.all
 
     def key_of(self, item: Account) -> Hashable:
         return item.number
@@ -61,13 +61,13 @@ class Accounts(Table[Account]):
 class Funds(Table[str]):
     """A column for each account, or only for the selected one where they do not all fit."""
 
-    def __init__(self, palette: Palette, state: DeskState, account: Callable[[], Account | None]) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState, account: Callable[[], Account | None]) -> None:
+        super().__init__(style_cache)
         self._state = state
         self._account = account
 
     def version(self) -> object:
-        return self._state.portfolio.revision
+        return self._state.accounts.revision
 
     def heading(self) -> Line:
         return [(_("Funds"), "strong"), (" PLN", "muted")]
@@ -90,11 +90,11 @@ class Funds(Table[str]):
         return {**cells, "": (fund_label(item), "" if any(amounts.values()) else "muted")}
 
     def _accounts(self) -> list[Account]:
-        accounts, selected = self._state.portfolio.accounts, self._account()
+        accounts, selected = self._state.accounts.all, self._account()
         return accounts if 34 + 15 * len(accounts) <= self.inner.width or selected is None else [selected]
 
 
-class Positions(Table[Holding]):
+class Positions(Table[ValuedPosition]):
     columns = (
         Column("symbol", N_("Symbol"), 6),
         Column("account", N_("Account"), spare=2),
@@ -108,14 +108,14 @@ class Positions(Table[Holding]):
     )
     pace = 0.25
 
-    def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState, keys: KeyNames) -> None:
+        super().__init__(style_cache)
         self._state = state
         self._keys = keys
 
     def version(self) -> object:
         state = self._state
-        return state.portfolio.revision, state.blotter.revision, state.board.revision, state.link.stale
+        return state.accounts.revision, state.blotter.revision, state.quotes.revision, state.link.stale
 
     def heading(self) -> Line:
         line, results = [(_("Positions"), "strong")], [holding.day_result for holding in self.items()]
@@ -137,19 +137,19 @@ class Positions(Table[Holding]):
         )
 
     def when_empty(self) -> str:
-        if self._state.offer.statement and self._state.portfolio.accounts:
+        if self._state.offer.statement and self._state.accounts.all:
             return _("No positions. Press {key} to go and trade.").format(key=self._keys("trade"))
         return _no_statement(self._state)
 
-    def items(self) -> Sequence[Holding]:
-        return self._state.holdings.all()
+    def items(self) -> Sequence[ValuedPosition]:
+        return self._state.positions.all()
 
-    def key_of(self, item: Holding) -> Hashable:
+    def key_of(self, item: ValuedPosition) -> Hashable:
         return item.account, item.position.instrument.isin
 
-    def cells(self, item: Holding) -> Cells:
+    def cells(self, item: ValuedPosition) -> Cells:
         position = item.position
-        decimals = self._state.board.decimals(position.instrument)
+        decimals = self._state.quotes.decimals(position.instrument)
         cost = figures.price(item.cost and round(item.cost, max(decimals, 2)), decimals)
         return {
             "symbol": (position.instrument.symbol, "strong"),

@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from textual.geometry import Size
 
-from arkusz.desk.board import Quote
 from arkusz.desk.state import DeskState
 from arkusz.language import _, pgettext
+from arkusz.market.quotes import Quote
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.market import BOOK_DEPTH
 from arkusz.model.numbers import format_price, format_quantity
@@ -18,8 +18,8 @@ from widgets.book_rows import BookRows, Mine
 from widgets.hints import KeyNames
 from widgets.ladder import Ladder
 from widgets.lines import Line, as_many_as_fit, spread
-from widgets.palette import Palette
 from widgets.panel import Panel, advice
+from widgets.style_cache import StyleCache
 
 _LADDER_LEAST_HEIGHT = 2 * BOOK_DEPTH + 7
 _FARTHEST_STEP = 50
@@ -32,13 +32,13 @@ class Book(Panel):
 
     def __init__(
         self,
-        palette: Palette,
+        style_cache: StyleCache,
         state: DeskState,
         keys: KeyNames,
         instrument: Callable[[], Instrument | None],
         preset: Callable[[Instrument], int],
     ) -> None:
-        super().__init__(palette)
+        super().__init__(style_cache)
         self._state = state
         self._keys = keys
         self._instrument = instrument
@@ -56,7 +56,7 @@ class Book(Panel):
         if instrument and instrument.isin != self._isin:
             self._isin, self._cursor, self._rows = instrument.isin, None, BookRows()
             self._ladder.recentre()
-        return self._state.board.quote(instrument) if instrument else None
+        return self._state.quotes.quote(instrument) if instrument else None
 
     @property
     def cursor(self) -> Decimal | None:

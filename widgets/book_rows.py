@@ -3,8 +3,8 @@
 from decimal import Decimal
 from functools import lru_cache
 
-from arkusz.desk.board import Quote
 from arkusz.language import _
+from arkusz.market.quotes import Quote
 from arkusz.model.market import Level
 from arkusz.model.numbers import format_quantity
 from arkusz.model.orders import Side

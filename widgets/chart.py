@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 
-from arkusz.desk.bars import DAY_MINUTES, interval_start
-from arkusz.desk.board import Quote
 from arkusz.desk.state import DeskState
 from arkusz.language import _
+from arkusz.market.bars import DAY_MINUTES, interval_start
+from arkusz.market.quotes import Quote
 from arkusz.model.market import Bar
 from arkusz.model.numbers import format_price
 from widgets.candles import Mark, draw_candles
 from widgets.hints import KeyNames, hint_parts
 from widgets.lines import Line
-from widgets.palette import Palette
 from widgets.panel import Panel, advice
+from widgets.style_cache import StyleCache
 
 INTERVALS = {1: "1m", 5: "5m", 15: "15m", 60: "1h", DAY_MINUTES: "1D"}
 
@@ -25,13 +25,13 @@ class Chart(Panel):
 
     def __init__(
         self,
-        palette: Palette,
+        style_cache: StyleCache,
         state: DeskState,
         keys: KeyNames,
         quote: Callable[[], Quote | None],
         source: CandleSource,
     ) -> None:
-        super().__init__(palette)
+        super().__init__(style_cache)
         self._state = state
         self._keys = keys
         self._quote = quote

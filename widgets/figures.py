@@ -3,8 +3,8 @@
 from datetime import datetime
 from decimal import Decimal
 
-from arkusz.desk.board import Quote
 from arkusz.language import decimal_mark
+from arkusz.market.quotes import Quote
 from arkusz.model.market import Phase, TradingStatus, session_label
 from arkusz.model.numbers import format_money, format_price, format_quantity
 from arkusz.model.orders import Side, Status

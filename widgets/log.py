@@ -3,16 +3,16 @@
 from collections.abc import Callable, Hashable, Sequence
 from datetime import datetime
 
+from arkusz.desk.frame_log import LONGEST_FRAME, Entry
 from arkusz.desk.state import DeskState
-from arkusz.desk.traffic import LONGEST_FRAME, Entry
 from arkusz.language import _
 from arkusz.model.clock import WARSAW
 from arkusz.model.text import clean_line
 from widgets.lines import Line, paragraphs
-from widgets.palette import Palette
 from widgets.panel import advice
-from widgets.reader import Reader
+from widgets.style_cache import StyleCache
 from widgets.table import Cells, Column, Table
+from widgets.text_view import TextView
 
 _CHANNELS = {"request": ("→", "accent"), "reply": ("←", "accent"), "push": ("·", "muted"), "problem": ("!", "warning")}
 
@@ -24,8 +24,8 @@ class TrafficLog(Table[Entry]):
     has_header = False
     pace = 0.25
 
-    def __init__(self, palette: Palette, state: DeskState, frame_text: Callable[[bytes], str]) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState, frame_text: Callable[[bytes], str]) -> None:
+        super().__init__(style_cache)
         self._state = state
         self._frame_text = frame_text
         self.search = ""
@@ -38,10 +38,10 @@ class TrafficLog(Table[Entry]):
         return text + "…" if len(entry[3]) == LONGEST_FRAME else text
 
     def version(self) -> object:
-        return self._following and self._state.traffic.count
+        return self._following and self._state.frames.count
 
     def heading(self) -> Line:
-        line, problems = [(_("Traffic"), "strong")], self._state.traffic.problems
+        line, problems = [(_("Traffic"), "strong")], self._state.frames.problems
         line += [(f" · {self.search}", "accent")] if self.search else []
         line += [] if self.with_quotes else [(" · " + _("quotes hidden"), "muted")]
         line += [(" · " + _("{count} unreadable").format(count=problems), "warning")] if problems else []
@@ -53,7 +53,7 @@ class TrafficLog(Table[Entry]):
         return _("Every frame sent and received appears here.")
 
     def items(self) -> Sequence[Entry]:
-        traffic, wanted = self._state.traffic, (self.search, self.with_quotes)
+        traffic, wanted = self._state.frames, (self.search, self.with_quotes)
         self._following |= wanted != self._found[0]
         if self._following and self._found[:2] != (wanted, traffic.count):
             entries, needle = traffic.entries(with_quotes=self.with_quotes), self.search.lower()
@@ -78,11 +78,11 @@ class TrafficLog(Table[Entry]):
         return {"time": (when, "muted"), "channel": _CHANNELS[item[2]], "text": (text[:300], tone)}
 
 
-class FrameReader(Reader):
+class FrameReader(TextView):
     pace = 0.25
 
-    def __init__(self, palette: Palette, log: TrafficLog) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, log: TrafficLog) -> None:
+        super().__init__(style_cache)
         self._traffic = log
 
     def subject(self) -> object:

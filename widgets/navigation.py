@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Sequence
 
+from widgets.bar import InfoBar
 from widgets.hints import Hint, hint_parts
 from widgets.lines import Line, as_many_as_fit, fit, joined, spread, toned, width_of
-from widgets.palette import Palette
-from widgets.ribbon import Ribbon
+from widgets.style_cache import StyleCache
 
 
-class Tabs(Ribbon):
+class Tabs(InfoBar):
     """`tabs` gives each screen's key, name, count and whether it is the one shown."""
 
     def __init__(
         self,
-        palette: Palette,
+        style_cache: StyleCache,
         tabs: Callable[[], Sequence[tuple[str, str, int, bool]]],
         notes: Callable[[], Sequence[Line]],
     ) -> None:
-        super().__init__(palette)
+        super().__init__(style_cache)
         self._tabs = tabs
         self._notes = notes
 
@@ -43,13 +43,13 @@ class Tabs(Ribbon):
         return parts
 
 
-class Footer(Ribbon):
+class Footer(InfoBar):
     """The last hint is never left out."""
 
     pace = 0.2
 
-    def __init__(self, palette: Palette, hints: Callable[[], Sequence[Hint]]) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, hints: Callable[[], Sequence[Hint]]) -> None:
+        super().__init__(style_cache)
         self._hints = hints
 
     def draw(self, width: int, height: int) -> list[Line]:

@@ -8,10 +8,10 @@ from arkusz.model.market import NewsItem
 from arkusz.model.text import fold
 from widgets import figures
 from widgets.lines import Line, paragraphs
-from widgets.palette import Palette
 from widgets.panel import advice
-from widgets.reader import Reader
+from widgets.style_cache import StyleCache
 from widgets.table import Cells, Column, Table
+from widgets.text_view import TextView
 
 _LONGEST_BODY = 100_000
 
@@ -20,8 +20,8 @@ class Headlines(Table[NewsItem]):
     columns = (Column("time", "", 5), Column("headline", "", elastic=True))
     has_header = False
 
-    def __init__(self, palette: Palette, state: DeskState, *, selectable: bool) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState, *, selectable: bool) -> None:
+        super().__init__(style_cache)
         self._state = state
         self.selectable = selectable
         self.search = ""
@@ -53,9 +53,9 @@ class Headlines(Table[NewsItem]):
         return {"time": time, "headline": (item.headline[:400], "strong" if unread else "")}
 
 
-class NewsReader(Reader):
-    def __init__(self, palette: Palette, state: DeskState, item: Callable[[], NewsItem | None]) -> None:
-        super().__init__(palette)
+class NewsReader(TextView):
+    def __init__(self, style_cache: StyleCache, state: DeskState, item: Callable[[], NewsItem | None]) -> None:
+        super().__init__(style_cache)
         self._on_read = state.news.mark_read
         self._offered = state.offer.news
         self._item = item

@@ -5,11 +5,11 @@ import time
 from arkusz.desk.state import DeskState
 from arkusz.language import _
 from arkusz.model.notices import Notice, Topic
+from widgets.bar import InfoBar
 from widgets.lines import Line, Span, wrap
-from widgets.palette import Palette
 from widgets.panel import advice
-from widgets.reader import Reader
-from widgets.ribbon import Ribbon
+from widgets.style_cache import StyleCache
+from widgets.text_view import TextView
 
 _TOPIC_MARKS: dict[Topic, Span] = {
     Topic.ORDER: ("✓", "accent"),
@@ -31,11 +31,11 @@ def notice_line(notice: Notice) -> Line:
     return [(f"{notice.time:%H:%M:%S} ", "muted"), (f"{mark} {notice.text}", tone)]
 
 
-class NoticeBar(Ribbon):
+class NoticeBar(InfoBar):
     """The latest notice. A refusal or an alert holds its place for a while against lesser news."""
 
-    def __init__(self, palette: Palette) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache) -> None:
+        super().__init__(style_cache)
         self._shown: list[tuple[Notice, float]] = []
 
     def show(self, notice: Notice) -> None:
@@ -54,9 +54,9 @@ class NoticeBar(Ribbon):
         return rows[:_MOST_NOTICE_ROWS]
 
 
-class NoticeLog(Reader):
-    def __init__(self, palette: Palette, state: DeskState) -> None:
-        super().__init__(palette)
+class NoticeLog(TextView):
+    def __init__(self, style_cache: StyleCache, state: DeskState) -> None:
+        super().__init__(style_cache)
         self._state = state
 
     def version(self) -> object:

@@ -12,26 +12,26 @@ from arkusz.model.wording import describe, state_label
 from widgets import figures
 from widgets.hints import KeyNames
 from widgets.lines import Line, joined, paragraphs, wrap
-from widgets.palette import Palette
 from widgets.panel import advice
-from widgets.reader import Reader
+from widgets.style_cache import StyleCache
+from widgets.text_view import TextView
 
 _LABEL_WIDTH = 14
 _REMARKS_SECONDS = 3  # another process writes them, so they are read again this often
 
 
-class OrderDetails(Reader):
+class OrderDetails(TextView):
     """`remarks` gives labelled lines about an order from outside the desk."""
 
     def __init__(
         self,
-        palette: Palette,
+        style_cache: StyleCache,
         state: DeskState,
         keys: KeyNames,
         order: Callable[[], Order | None],
         remarks: Callable[[Order], list[tuple[str, str]]],
     ) -> None:
-        super().__init__(palette)
+        super().__init__(style_cache)
         self._state = state
         self._keys = keys
         self._order = order
@@ -70,13 +70,13 @@ class OrderDetails(Reader):
 
     def _facts(self, order: Order) -> list[tuple[str, str]]:
         change = order.change
-        facts = [(_("Confirmed") if order.addressable else _("Asked"), describe(order.terms))]
+        facts = [(_("Confirmed") if order.has_number else _("Asked"), describe(order.terms))]
         if change and change.operation is Operation.MODIFY:
             facts.append((_("Asked"), describe(change.asked)))
         return [*facts, (_("Account"), order.terms.account)]
 
     def _fills(self, order: Order, width: int) -> list[Line]:
-        decimals, now = self._state.board.decimals(order.terms.instrument), self._state.now()
+        decimals, now = self._state.quotes.decimals(order.terms.instrument), self._state.now()
         digits = len(format_quantity(order.terms.quantity))
         lines: list[Line] = [
             joined(

@@ -12,7 +12,7 @@ from arkusz.model.wording import differences, extras, price_label, state_label, 
 from widgets import figures
 from widgets.hints import KeyNames
 from widgets.lines import Line
-from widgets.palette import Palette
+from widgets.style_cache import StyleCache
 from widgets.table import Cells, Column, Table
 
 _LINGER_SECONDS = 4.0
@@ -35,8 +35,8 @@ class DayOrders(Table[Order]):
         Column("note", "", 0, elastic=True, spare=1),
     )
 
-    def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState, keys: KeyNames) -> None:
+        super().__init__(style_cache)
         self._state = state
         self._keys = keys
         self._items: tuple[int, list[Order]] = (-1, [])
@@ -58,12 +58,12 @@ class DayOrders(Table[Order]):
 
     def _follow_new(self) -> None:
         newest = next(reversed(self._state.blotter.orders.values()), None) if self._newer_than else None
-        if newest and self._newer_than and newest.stamp >= self._newer_than and not newest.adopted:
+        if newest and self._newer_than and newest.stamp >= self._newer_than and not newest.is_external:
             self._newer_than = None
-            self.select(newest.key)
+            self.select(newest.client_order_id)
 
     def key_of(self, item: Order) -> Hashable:
-        return item.key
+        return item.client_order_id
 
     def title_text(self) -> str:
         return _("Today's orders")
@@ -83,7 +83,7 @@ class DayOrders(Table[Order]):
 
     def cells(self, item: Order) -> Cells:
         terms, state, change = item.terms, item.state, item.change
-        decimals, quiet = self._state.board.decimals(terms.instrument), "" if state.is_open else "muted"
+        decimals, quiet = self._state.quotes.decimals(terms.instrument), "" if state.is_open else "muted"
         average = item.average_price
         note = (", ".join(extras(terms)), "muted")
         if change and change.operation is Operation.MODIFY:  # the row shows what is confirmed
@@ -112,8 +112,8 @@ class WorkingOrders(DayOrders):
 
     columns = tuple(column for column in DayOrders.columns if column.name not in ("time", "average", "account"))
 
-    def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
-        super().__init__(palette, state, keys)
+    def __init__(self, style_cache: StyleCache, state: DeskState, keys: KeyNames) -> None:
+        super().__init__(style_cache, state, keys)
         self._lingering: tuple[Hashable, float] = (None, 0.0)
         self._open: tuple[object, list[Order]] = (None, [])
 
@@ -126,8 +126,8 @@ class WorkingOrders(DayOrders):
         ended = blotter.orders.get(str(self._key))
         if ended is None or ended.state.is_open:
             ended, self._lingering = None, (None, 0.0)
-        elif self._lingering[0] != ended.key:
-            self._lingering = ended.key, time.monotonic() + _LINGER_SECONDS
+        elif self._lingering[0] != ended.client_order_id:
+            self._lingering = ended.client_order_id, time.monotonic() + _LINGER_SECONDS
         elif time.monotonic() > self._lingering[1]:
             ended = None
         if self._open[0] != (blotter.revision, ended):

@@ -8,7 +8,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from widgets.lines import Line, Span, fit, paragraphs, width_of
-from widgets.palette import Palette
+from widgets.style_cache import StyleCache
 
 _NEVER_DRAWN = object()
 
@@ -33,9 +33,9 @@ class Panel(Widget):
             super().__init__()
             self.panel, self.rows = panel, rows
 
-    def __init__(self, palette: Palette) -> None:
+    def __init__(self, style_cache: StyleCache) -> None:
         super().__init__()
-        self._palette = palette
+        self._style_cache = style_cache
         self.tile = Size(0, 0)
         self.active = False
         """The keys go here."""
@@ -85,7 +85,7 @@ class Panel(Widget):
         """Take this size, and forget what was drawn."""
         self.tile = size
         self._body, self._edges, self._drawn_version = [None] * self.inner.height, None, _NEVER_DRAWN
-        self._strips = [Strip.blank(size.width, self._palette[""])] * size.height
+        self._strips = [Strip.blank(size.width, self._style_cache[""])] * size.height
 
     def repaint(self) -> list[int]:
         """Draw again. Returns the rows that changed."""
@@ -115,14 +115,14 @@ class Panel(Widget):
         return changed
 
     def render_line(self, y: int) -> Strip:
-        return self._strips[y] if y < len(self._strips) else Strip.blank(self.tile.width, self._palette[""])
+        return self._strips[y] if y < len(self._strips) else Strip.blank(self.tile.width, self._style_cache[""])
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """Past Textual's own cache: the strips are finished, with no border, padding or filter to add."""
         strips = [self.render_line(y) for y in crop.line_range]
         if crop.x == 0 and crop.width == self.tile.width:
             return strips
-        return [strip.crop_extend(crop.x, crop.right, self._palette[""]) for strip in strips]
+        return [strip.crop_extend(crop.x, crop.right, self._style_cache[""]) for strip in strips]
 
     def on_click(self, event: events.Click) -> None:
         self.post_message(self.Clicked(self, event.x - 2 * self.framed, event.y - self.framed))
@@ -140,8 +140,8 @@ class Panel(Widget):
         return [(f"{corners[0]}─", tone), *([rule, *label] if right else [*label, rule]), (f"─{corners[1]}", tone)]
 
     def _strip(self, spans: Line) -> Strip:
-        palette = self._palette
-        return Strip([Segment(text, palette[tone]) for text, tone in spans if text], self.tile.width)
+        style_cache = self._style_cache
+        return Strip([Segment(text, style_cache[tone]) for text, tone in spans if text], self.tile.width)
 
 
 def advice(text: str, width: int) -> list[Line]:

@@ -5,16 +5,16 @@ from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from arkusz.desk.board import Quote
 from arkusz.desk.state import DeskState
-from arkusz.desk.watchlist import FIRST_LIST
 from arkusz.language import N_, _, pgettext
+from arkusz.market.quotes import Quote
+from arkusz.market.watchlist import FIRST_LIST
 from arkusz.model.instruments import Instrument
 from arkusz.model.orders import Side
 from widgets import figures
 from widgets.hints import KeyNames
 from widgets.lines import Line, Span, shorten
-from widgets.palette import Palette
+from widgets.style_cache import StyleCache
 from widgets.table import Cells, Column, Table
 
 LIST_PACE = 0.125
@@ -57,8 +57,8 @@ class QuoteTable(Table[Instrument]):
         Column("phase", N_("Phase"), 10, spare=3),
     )
 
-    def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState, keys: KeyNames) -> None:
+        super().__init__(style_cache)
         self._state = state
         self._keys = keys
         self.sorting = ""
@@ -82,7 +82,7 @@ class QuoteTable(Table[Instrument]):
         # Rows that swapped places on every tick could not be read.
         moment = (self.sorting, state.watchlist.revision, time.monotonic() // _SORT_SECONDS)
         if moment != self._sorted[0]:
-            self._sorted = moment, sorted(state.watchlist.instruments, key=lambda each: order(state.board.quote(each)))
+            self._sorted = moment, sorted(state.watchlist.instruments, key=lambda each: order(state.quotes.quote(each)))
         return self._sorted[1]
 
     def key_of(self, item: Instrument) -> Hashable:
@@ -90,11 +90,11 @@ class QuoteTable(Table[Instrument]):
 
     def version(self) -> object:
         state, selected = self._state, self.selected
-        behind = self.animating or state.board.revision != self._board_revision
+        behind = self.animating or state.quotes.revision != self._board_revision
         return (
             state.watchlist.revision,
             state.link.stale,
-            selected and state.board.quote(selected).revision,
+            selected and state.quotes.quote(selected).revision,
             behind and time.monotonic() - self._all_drawn >= LIST_PACE,
         )
 
@@ -116,16 +116,16 @@ class QuoteTable(Table[Instrument]):
             self._look, self._cache = look, {}
         everything = self._now - self._all_drawn >= LIST_PACE or not self._cache
         if everything:
-            self._all_drawn, self._board_revision, self.animating = self._now, state.board.revision, False
+            self._all_drawn, self._board_revision, self.animating = self._now, state.quotes.revision, False
         self._urgent = None if everything else self.selected
         lines = super().draw(width, height)
         if look[1:3] != (self.shows("phase"), self.shows("day")):  # the columns have just been chosen
             return self.draw(width, height)
-        self.animating |= state.board.revision != self._board_revision
+        self.animating |= state.quotes.revision != self._board_revision
         return lines
 
     def cells(self, item: Instrument) -> Cells:
-        row, quote = self._cache.get(item.isin), self._state.board.quotes.get(item.isin)
+        row, quote = self._cache.get(item.isin), self._state.quotes.by_isin.get(item.isin)
         if quote is None or quote.refusal:
             waiting = not quote and not self._state.catalog.listed
             return {

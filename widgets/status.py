@@ -9,21 +9,21 @@ from arkusz.model.accounts import Account
 from arkusz.model.events import Link
 from arkusz.model.numbers import format_money, format_quantity
 from arkusz.model.orders import Status
+from widgets.bar import InfoBar
 from widgets.hints import KeyNames
 from widgets.lines import Line, fit, joined, spread, toned, width_of, wrap
-from widgets.palette import Palette
-from widgets.ribbon import Ribbon
+from widgets.style_cache import StyleCache
 
 
 def mode_label(mode: Mode) -> str:
     return {Mode.PAPER: _("PAPER"), Mode.LIVE: _("LIVE"), Mode.REPLAY: _("REPLAY")}[mode]
 
 
-class StatusBar(Ribbon):
+class StatusBar(InfoBar):
     """On a live account the whole bar is red."""
 
-    def __init__(self, palette: Palette, state: DeskState, account: Callable[[], Account | None]) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState, account: Callable[[], Account | None]) -> None:
+        super().__init__(style_cache)
         self._state = state
         self._account = account
 
@@ -54,11 +54,11 @@ class StatusBar(Ribbon):
         return [toned(line, "bar")]
 
 
-class Banner(Ribbon):
+class Banner(InfoBar):
     """What is wrong, for as long as it is. It takes no room otherwise."""
 
-    def __init__(self, palette: Palette, state: DeskState, keys: KeyNames) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState, keys: KeyNames) -> None:
+        super().__init__(style_cache)
         self._state = state
         self._keys = keys
         self._unknown = (-1, 0)
@@ -89,7 +89,7 @@ class Banner(Ribbon):
             troubles.append(link.quotes_refusal)
         if state.blotter.journal_error:
             troubles.append(_("The journal cannot be written. {reason}").format(reason=state.blotter.journal_error))
-        if (waiting := len(state.cancels_waiting)) and state.pacer.wait():
+        if (waiting := len(state.cancels_waiting)) and state.throttle.wait():
             message = _("Cancelling at the broker's pace: {done} of {total} sent")
             troubles.append(message.format(done=state.cancels_done, total=state.cancels_done + waiting))
         return troubles

@@ -7,8 +7,8 @@ from textual.geometry import Size
 
 from arkusz.language import _
 from widgets.lines import Line, Span, shorten, text_width
-from widgets.palette import Palette
 from widgets.panel import Panel, advice
+from widgets.style_cache import StyleCache
 
 Item = TypeVar("Item")
 Cells = Mapping[str, Span]
@@ -37,8 +37,8 @@ class Table(Panel, Generic[Item]):
     has_header = True
     selectable = True
 
-    def __init__(self, palette: Palette) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache) -> None:
+        super().__init__(style_cache)
         self._key: Hashable = None
         self._index = 0
         self._top = 0

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Hashable, Sequence
 from itertools import islice
 
-from arkusz.desk.board import Quote
 from arkusz.desk.state import DeskState
 from arkusz.language import _
+from arkusz.market.quotes import Quote
 from arkusz.model.market import Trade
 from widgets import figures
 from widgets.lines import Line
-from widgets.palette import Palette
+from widgets.style_cache import StyleCache
 from widgets.table import Cells, Column, Table
 
 
@@ -24,8 +24,8 @@ class Tape(Table[tuple[Trade, int]]):
     selectable = False
     pace = 0.25
 
-    def __init__(self, palette: Palette, state: DeskState, quote: Callable[[], Quote | None]) -> None:
-        super().__init__(palette)
+    def __init__(self, style_cache: StyleCache, state: DeskState, quote: Callable[[], Quote | None]) -> None:
+        super().__init__(style_cache)
         self._state = state
         self._quote = quote
         self._decimals = 2

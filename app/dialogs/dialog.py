@@ -11,7 +11,7 @@ _FAR = 1000
 
 
 class Dialog:
-    fills_screen = False
+    fills_screen: bool = False
 
     def __init__(self, workspace: Workspace, title: str) -> None:
         self.workspace, self.state = workspace, workspace.state

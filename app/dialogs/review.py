@@ -9,8 +9,8 @@ from app.actions import REVIEW
 from app.dialogs.dialog import Dialog, remark
 from app.keymap import Press
 from app.workspace import Workspace
+from arkusz.desk.intents import Intent, Result, Review
 from arkusz.desk.policy import Mode
-from arkusz.desk.review import Intent, Result, Review
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
 from arkusz.language import _, ngettext
@@ -113,7 +113,7 @@ async def _finished(sending: Task[Result]) -> None:
 
 def moved(state: DeskState, terms: Terms, ticks: int) -> Terms:
     """The order with its limit, and its stop, moved by that many ticks."""
-    grid = state.board.quote(terms.instrument).grid
+    grid = state.quotes.quote(terms.instrument).grid
     prices = {name: grid.step(price, ticks) for name in ("price", "stop_price") if (price := getattr(terms, name))}
     if not prices:
         raise InputError(_("This order has no price to move"))
@@ -129,7 +129,7 @@ def statement(state: DeskState, review: Review) -> list[Line]:
         lines = [[(f"{intent.operation.label} {order.number}: ", "strong"), words]]
         if changes := differences(intent.before or terms, terms):
             lines.append([(", ".join(changes), "strong")])
-    account = state.portfolio.get(terms.account)
+    account = state.accounts.get(terms.account)
     whose = [
         (f"{_('Account')} ", "muted"),
         (terms.account, ""),

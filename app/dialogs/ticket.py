@@ -5,7 +5,7 @@ from app.dialogs.review import ReviewDialog, statement
 from app.dialogs.ticket_form import OPTIONAL, TicketForm
 from app.keymap import Press
 from app.workspace import Workspace
-from arkusz.desk.review import Intent, Review, new_order
+from arkusz.desk.intents import Intent, Review, new_order
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.orders import Operation, Terms

@@ -60,11 +60,11 @@ class TicketForm:
         return [name for name in FIELD_ORDER if applies.get(name, True) and (name in MODIFIABLE or not self._modifying)]
 
     def options(self, name: str) -> Sequence[Any]:
-        offer, portfolio = self._state.offer, self._state.portfolio
+        offer, accounts = self._state.offer, self._state.accounts
         if name == "validity":
             return [each for each in TYPE_RULES[self.chosen["type"]].validities if each in offer.validities]
         if name == "account":
-            able = portfolio.able_to_trade(self._start.instrument)
+            able = accounts.able_to_trade(self._start.instrument)
             return list(dict.fromkeys([*(each.number for each in able), self._start.account]))
         others: dict[str, Sequence[Any]] = {
             "type": offer.order_types,
@@ -75,7 +75,7 @@ class TicketForm:
 
     def option_label(self, name: str, option: Any) -> str:  # noqa: ANN401
         if name == "account":
-            account = self._state.portfolio.get(option)
+            account = self._state.accounts.get(option)
             return f"{option} {account.kind.label}".strip() if account and len(option) < 9 else str(option)
         return _("no") if option is None else str(option.label)
 
@@ -91,7 +91,7 @@ class TicketForm:
 
     def step(self, name: str, steps: int) -> None:
         """By a tick, a unit, a day or five minutes. An empty field starts from the market or from now."""
-        quote, now = self._state.board.quote(self._start.instrument), self._state.now()
+        quote, now = self._state.quotes.quote(self._start.instrument), self._state.now()
         value = self._read(name) if self.editors[name].text.strip() else None
         if name in PRICE_FIELDS:
             value = quote.grid.step(value, steps) if value else quote.price and quote.grid.floor(quote.price)
@@ -137,5 +137,5 @@ class TicketForm:
 
     def _text(self, value: object) -> str:
         if isinstance(value, Decimal):
-            return format_price(value, self._state.board.decimals(self._start.instrument))
+            return format_price(value, self._state.quotes.decimals(self._start.instrument))
         return "" if value is None else str(value)

@@ -5,7 +5,7 @@ from app.dialogs.prompt import Prompt
 from app.dialogs.review import ReviewDialog
 from app.dialogs.ticket import Ticket
 from app.workspace import Workspace
-from arkusz.desk.review import new_order
+from arkusz.desk.intents import new_order
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.accounts import Position
@@ -28,13 +28,13 @@ def close_position(workspace: Workspace) -> None:
         quantity = min(quantity, abs(position.quantity) - sum(order.remaining for order in mine))
     if quantity <= 0:
         raise InputError(_("All of the position is in working orders already"))
-    price = None if workspace.state.link.stale else workspace.state.board.quote(instrument).best(side.opposite)
+    price = None if workspace.state.link.stale else workspace.state.quotes.quote(instrument).best(side.opposite)
     terms = Terms(account=account, instrument=instrument, side=side, quantity=quantity, price=price)
     workspace.open(ReviewDialog(workspace, [new_order(terms)]) if price else Ticket(workspace, terms))
 
 
 def enter_cost(workspace: Workspace) -> None:
-    holding, holdings = workspace.panels.positions.selected, workspace.state.holdings
+    holding, holdings = workspace.panels.positions.selected, workspace.state.positions
     if holding is None or not holding.position.quantity:
         raise InputError(_("No position is selected"))
     if holding.cost is not None and not holding.cost_entered:
@@ -58,7 +58,7 @@ def _position_to_close(workspace: Workspace) -> tuple[str, Position]:
     instrument = workspace.selected_instrument()
     held = [
         (each.account, each.position)
-        for each in workspace.state.holdings.all()
+        for each in workspace.state.positions.all()
         if each.position.instrument.isin == instrument.isin
     ]
     if workspace.page != TRADE and (holding := workspace.panels.positions.selected):

@@ -9,7 +9,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from arkusz.api import arguments
-from arkusz.api.running import RunningDesk
+from arkusz.api.running_desk import RunningDesk
 from arkusz.api.session import Session
 from arkusz.desk.policy import Mode
 from arkusz.errors import InputError

@@ -4,10 +4,10 @@ import asyncio
 from collections.abc import Iterable
 
 from arkusz.api import arguments, snapshots, values
-from arkusz.api.running import RunningDesk
-from arkusz.desk.board import Quote
+from arkusz.api.running_desk import RunningDesk
 from arkusz.errors import VenueError
 from arkusz.language import _
+from arkusz.market.quotes import Quote
 from arkusz.model.events import Link
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import quoted
@@ -39,7 +39,7 @@ class Market:
 
     async def look_at(self, instrument: Instrument) -> None:
         """Get its quotes without adding it to the filter."""
-        if instrument.isin in self._state.board.quotes:
+        if instrument.isin in self._state.quotes.by_isin:
             await self.wait_for([instrument])
             return
         async with self._peeking:  # the desk keeps only the last few, so many at once would push each other out
@@ -49,10 +49,10 @@ class Market:
 
     async def wait_for(self, instruments: Iterable[Instrument]) -> None:
         """Briefly, and only once for an instrument that stays silent."""
-        link, board, isins = self._state.link, self._state.board, {each.isin for each in instruments}
+        link, board, isins = self._state.link, self._state.quotes, {each.isin for each in instruments}
 
         def awaited() -> set[str]:
-            quotes = (board.quotes[isin] for isin in (isins - self._silent) & board.quotes.keys())
+            quotes = (board.by_isin[isin] for isin in (isins - self._silent) & board.by_isin.keys())
             return {each.instrument.isin for each in quotes if not (has_come(each) or each.refusal)}
 
         if awaited() and not link.stale:
@@ -65,10 +65,10 @@ class Market:
 
     def snapshot(self, instrument: Instrument) -> values.Quote:
         state = self._running.state
-        quote = state.board.quote(instrument)
+        quote = state.quotes.quote(instrument)
         if has_come(quote):
             return snapshots.quote(quote, stale=self.is_stale(quote))
-        if instrument.isin not in state.board.quotes:
+        if instrument.isin not in state.quotes.by_isin:
             reason = _("the filter is full")
         else:
             reason = quote.refusal or state.link.quotes_refusal or state.link.detail or _("none has come")
@@ -80,4 +80,4 @@ class Market:
         if was_connected and self._connected:
             self._outdated -= changed
         else:
-            self._outdated = set(self._state.board.quotes)
+            self._outdated = set(self._state.quotes.by_isin)

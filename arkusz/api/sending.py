@@ -3,8 +3,8 @@
 import asyncio
 import logging
 
-from arkusz.api.running import RunningDesk
-from arkusz.desk.review import Intent, Result
+from arkusz.api.running_desk import RunningDesk
+from arkusz.desk.intents import Intent, Result
 from arkusz.desk.state import DeskState
 from arkusz.errors import ArkuszError, VenueError
 from arkusz.language import _
@@ -68,7 +68,11 @@ async def _hear_from_exchange(running: RunningDesk, order: Order, request: Reque
 
 def _current(state: DeskState, order: Order) -> Order:
     """Its record, which is another one if it has turned out to be an order that was known already."""
-    return state.blotter.orders.get(order.key) or state.blotter.find(order.order_id, order.handle) or order
+    return (
+        state.blotter.orders.get(order.client_order_id)
+        or state.blotter.find(order.order_id, order.venue_order_id)
+        or order
+    )
 
 
 def _is_rejected(order: Order, request: Request) -> bool:

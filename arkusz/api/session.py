@@ -4,11 +4,10 @@ import asyncio
 from typing import Unpack
 from weakref import WeakKeyDictionary
 
-from arkusz.api import arguments, drafting, sending, snapshots
-from arkusz.api.drafting import Changes, NewTerms, Price, find_order
+from arkusz.api import arguments, order_entry, sending, snapshots
 from arkusz.api.market import Market
-from arkusz.api.offered import require
-from arkusz.api.running import RunningDesk
+from arkusz.api.order_entry import Changes, NewTerms, Price, find_order
+from arkusz.api.running_desk import RunningDesk, require
 from arkusz.api.streams import Streams
 from arkusz.api.values import (
     Account,
@@ -24,8 +23,8 @@ from arkusz.api.values import (
     Review,
 )
 from arkusz.desk import commands
+from arkusz.desk.intents import Intent, cancellation
 from arkusz.desk.policy import Mode
-from arkusz.desk.review import Intent, cancellation
 from arkusz.errors import InputError, VenueError
 from arkusz.language import _
 from arkusz.model.events import Link
@@ -121,7 +120,7 @@ class Session:
         state = await self._running.reconciled()
         if not await self._statement_came():
             raise VenueError(_("The broker has not sent the statement yet, so no account is known"))
-        return [snapshots.account(each) for each in state.portfolio.accounts]
+        return [snapshots.account(each) for each in state.accounts.all]
 
     async def news(self) -> list[NewsItem]:
         """Newest first, with what earlier runs have saved."""
@@ -168,12 +167,12 @@ class Session:
         instrument = self._market.instrument(symbol)
         await self._statement_came()
         await self._market.look_at(instrument)
-        return self._review(drafting.order_intent(self._running.state, side, instrument, quantity, price, terms))
+        return self._review(order_entry.order_intent(self._running.state, side, instrument, quantity, price, terms))
 
     async def review_modify(self, order: Order | str, **changes: Unpack[Changes]) -> Review:
         state = self._running.state
         await self._market.look_at(find_order(state, order).terms.instrument)
-        return self._review(drafting.change_intent(state, find_order(state, order), changes))
+        return self._review(order_entry.change_intent(state, find_order(state, order), changes))
 
     async def review_cancel(self, order: Order | str) -> Review:
         return self._review(cancellation(find_order(self._running.state, order)))
@@ -181,7 +180,7 @@ class Session:
     async def review_command(self, command: str) -> list[Review]:
         """Text such as `buy 10 KGHM ask+2`. Only `cancel all` gives more than one, or none."""
         state = self._running.state
-        if instrument := drafting.instrument_in(state, arguments.text("command", command)):
+        if instrument := order_entry.instrument_in(state, arguments.text("command", command)):
             await self._statement_came()
             await self._market.look_at(instrument)
         try:
@@ -226,7 +225,7 @@ class Session:
     async def _statement_came(self) -> bool:
         """It cannot be asked for, and may follow the replay of the orders."""
         state = self._running.state
-        return state.offer.statement and await self._running.until(lambda: state.portfolio.accounts, STATEMENT_SECONDS)
+        return state.offer.statement and await self._running.until(lambda: state.accounts.all, STATEMENT_SECONDS)
 
     def _review(self, intent: Intent) -> Review:
         review = snapshots.review(self._running.desk.review(intent))

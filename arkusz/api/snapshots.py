@@ -8,9 +8,9 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from arkusz.api import values
-from arkusz.desk.board import Quote
-from arkusz.desk.review import Review
+from arkusz.desk.intents import Review
 from arkusz.desk.state import DeskState
+from arkusz.market.quotes import Quote
 from arkusz.model.accounts import FUND_LABELS, Account
 from arkusz.model.clock import WARSAW
 from arkusz.model.events import Fill
@@ -60,7 +60,9 @@ def news_item(source: NewsItem) -> values.NewsItem:
 
 
 def notice(source: Notice) -> values.Notice:
-    return values.Notice(time=_second(source.time), topic=source.topic, text=source.text, order_id=source.order_key)
+    return values.Notice(
+        time=_second(source.time), topic=source.topic, text=source.text, order_id=source.client_order_id
+    )
 
 
 def trade(traded: Instrument, source: Trade) -> values.Trade:
@@ -133,7 +135,7 @@ def order(state: DeskState, source: Order) -> values.Order:
     change, average = source.change, source.average_price
     return values.Order(
         **asdict(terms(source.terms)),
-        id=source.key,
+        id=source.client_order_id,
         number=source.number or None,
         status=source.state,
         filled=source.filled,

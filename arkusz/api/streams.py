@@ -8,10 +8,9 @@ from weakref import WeakSet
 
 from arkusz.api import snapshots, values
 from arkusz.api.market import Market, has_come
-from arkusz.api.offered import require
-from arkusz.api.running import RunningDesk
-from arkusz.api.stream import Backlog, Latest, OverrunError, Subject
-from arkusz.desk.board import Quote
+from arkusz.api.running_desk import RunningDesk, require
+from arkusz.api.stream_buffers import Backlog, Latest, OverrunError, Subject
+from arkusz.market.quotes import Quote
 from arkusz.model.records import Order
 
 T = TypeVar("T")
@@ -43,10 +42,10 @@ class Streams:
     def accounts(self) -> AsyncIterator[values.Account]:
         """The latest statement of each account, now and whenever it changes."""
         require(self._state.offer, "statement")
-        portfolio = self._state.portfolio
+        accounts = self._state.accounts
         return Latest(
             self._running,
-            lambda: ((each.number, each, partial(snapshots.account, each)) for each in portfolio.accounts),
+            lambda: ((each.number, each, partial(snapshots.account, each)) for each in accounts.all),
         )
 
     def delay(self) -> AsyncIterator[int]:
@@ -78,8 +77,8 @@ class Streams:
         def changes(order: Order) -> Iterator[values.Order]:
             # Whatever else happens to an order is noted in its history.
             version = (order.status, order.order_id, order.terms, order.reported_filled, len(order.history))
-            if told.get(order.key) != version:
-                told[order.key] = version
+            if told.get(order.client_order_id) != version:
+                told[order.client_order_id] = version
                 yield snapshots.order(self._state, order)
 
         return self._backlog(self._of_each_order(changes))
@@ -98,12 +97,12 @@ class Streams:
 
     def trades(self) -> AsyncIterator[values.Trade]:
         """Every trade in the filter from now on. An instrument that is added later starts with its last one."""
-        board = self._state.board
-        told = {quote: quote.trades_seen for quote in board.quotes.values()}
+        board = self._state.quotes
+        told = {quote: quote.trades_seen for quote in board.by_isin.values()}
 
         def new_trades() -> Iterator[values.Trade]:
             nonlocal told
-            before, told = told, {quote: quote.trades_seen for quote in board.quotes.values()}
+            before, told = told, {quote: quote.trades_seen for quote in board.by_isin.values()}
             for quote in self._watched():
                 if (count := quote.trades_seen - before.get(quote, 0)) > len(quote.tape):
                     raise OverrunError
@@ -141,7 +140,7 @@ class Streams:
 
     def _watched(self) -> Iterator[Quote]:
         state = self._state
-        return filter(None, (state.board.quotes.get(each.isin) for each in state.watchlist.instruments))
+        return filter(None, (state.quotes.by_isin.get(each.isin) for each in state.watchlist.instruments))
 
     def _of_each_order(self, events: Callable[[Order], Iterable[T]]) -> Callable[[], Iterator[T]]:
         """A tick of the market changes no order, so it costs no look at them."""

@@ -1,1 +1,1 @@
-"""The state of one trading day, and the only path by which an order leaves."""
+"""Wiring, the trading day, the risk checks, and the one gateway by which a request leaves."""

@@ -2,18 +2,18 @@
 
 from msgspec.structs import replace
 
-from arkusz.desk.life import IN_BETWEEN, is_out_of_date
-from arkusz.desk.tracking import Tracker
 from arkusz.language import _
 from arkusz.model.events import OrderReport
 from arkusz.model.notices import Topic
 from arkusz.model.numbers import format_quantity
 from arkusz.model.orders import Operation, Status
 from arkusz.model.records import Order, Outcome, Request
-from arkusz.venues.protocol import Acknowledged, Answer, NoAnswer, NotSent, Refused
+from arkusz.orders.reconciliation import Tracker
+from arkusz.orders.states import IN_BETWEEN, is_out_of_date
+from arkusz.venues.protocol import Acknowledged, Answer, NoAnswer, NotSent, Reject
 
 _FAILURES = {
-    Refused: (Outcome.REFUSED, Status.REJECTED),
+    Reject: (Outcome.REFUSED, Status.REJECTED),
     NotSent: (Outcome.NOT_SENT, Status.NOT_SENT),
     NoAnswer: (Outcome.UNKNOWN, Status.UNKNOWN),
 }
@@ -22,7 +22,7 @@ _FAILURES = {
 def take_answer(tracker: Tracker, order: Order, request: Request, answer: Answer) -> None:
     request.answered = True
     tracker.blotter.touch(order)
-    tracker.doubts.start_over(order.key)
+    tracker.doubts.start_over(order.client_order_id)
     if request.operation is Operation.NEW:
         _answer_to_new(tracker, order, request, answer)
     elif request.outcome is not Outcome.PENDING:
@@ -63,7 +63,7 @@ def take_status(tracker: Tracker, order: Order, report: OrderReport) -> None:
         order.surplus = surplus
         message = _("The broker counts {total} filled, which is less than the fills that it reported")
         tracker.blotter.note(order, message.format(total=format_quantity(report.filled or 0)), Topic.WARNING)
-        tracker.doubts.remove(order.key)
+        tracker.doubts.remove(order.client_order_id)
     if report.status is Status.WORKING:
         give_up_on_changes(tracker, order)
 
@@ -80,24 +80,24 @@ def give_up_on_changes(tracker: Tracker, order: Order, sent_before: float = floa
 
 
 def _answer_to_new(tracker: Tracker, order: Order, request: Request, answer: Answer) -> None:
-    if isinstance(answer, Acknowledged) and not (answer.report.order_id or answer.report.handle):
+    if isinstance(answer, Acknowledged) and not (answer.report.order_id or answer.report.venue_order_id):
         answer = NoAnswer(": ".join(filter(None, (_("the acknowledgement has no order number"), answer.report.text))))
-    if order.addressable:  # a report came first, and was matched by its terms
-        if isinstance(answer, NoAnswer) or (isinstance(answer, Refused) and order.status is Status.REJECTED):
+    if order.has_number:  # a report came first, and was matched by its terms
+        if isinstance(answer, NoAnswer) or (isinstance(answer, Reject) and order.status is Status.REJECTED):
             return
         if (
             isinstance(answer, Acknowledged)
-            and tracker.blotter.find(answer.report.order_id, answer.report.handle) is order
+            and tracker.blotter.find(answer.report.order_id, answer.report.venue_order_id) is order
         ):
             return
         tracker.blotter.split(order)
         request.outcome = Outcome.PENDING
     if not isinstance(answer, Acknowledged):
         outcome, order.status = _FAILURES[type(answer)]
-        if isinstance(answer, Refused) and not tracker.blotter.find(answer.order_id):
+        if isinstance(answer, Reject) and not tracker.blotter.find(answer.order_id):
             order.order_id = answer.order_id  # so that a later report on it is not taken for another order's
         tracker.settle(order, request, outcome, answer.reason)
-    elif found := tracker.blotter.find(answer.report.order_id, answer.report.handle):
+    elif found := tracker.blotter.find(answer.report.order_id, answer.report.venue_order_id):
         _join_acknowledged(tracker, order, found, answer.report)
     else:
         tracker.apply(order, answer.report, provisional=True)
@@ -106,13 +106,13 @@ def _answer_to_new(tracker: Tracker, order: Order, request: Request, answer: Ans
 
 
 def _join_acknowledged(tracker: Tracker, order: Order, found: Order, report: OrderReport) -> None:
-    if not found.adopted:  # another unanswered request had been taken for it
+    if not found.is_external:  # another unanswered request had been taken for it
         mistaken = found
         tracker.blotter.split(mistaken)
         mistaken.status = Status.UNKNOWN
         tracker.settle(mistaken, mistaken.requests[0], Outcome.UNKNOWN)
-        found = tracker.blotter.find(report.order_id, report.handle) or found
-    only_fills_seen = found.handle is None and found.reported_at is None
+        found = tracker.blotter.find(report.order_id, report.venue_order_id) or found
+    only_fills_seen = found.venue_order_id is None and found.reported_at is None
     tracker.join(order, found)
     if only_fills_seen:
         tracker.apply(order, report)

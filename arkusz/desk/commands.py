@@ -7,12 +7,12 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from arkusz.desk.board import Quote
-from arkusz.desk.review import Intent, cancellation, modification, new_order
+from arkusz.desk.intents import Intent, cancellation, modification, new_order
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
 from arkusz.gpw.contracts import value_of
 from arkusz.language import _
+from arkusz.market.quotes import Quote
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import format_money, parse_date, parse_price, parse_quantity, parse_time, quoted
 from arkusz.model.orders import Deferred, OrderType, Side, Terms, Validity
@@ -73,7 +73,7 @@ class NothingToCancelError(InputError):
 
 def read_price(state: DeskState, instrument: Instrument, text: str) -> Decimal:
     """A number, or `bid`, `ask` or `last` with an optional count of ticks."""
-    quote = state.board.quote(instrument)
+    quote = state.quotes.quote(instrument)
     relative = _RELATIVE.fullmatch(fold(text).replace(" ", ""))
     if relative is None:
         return parse_price(text, quote.price)
@@ -90,7 +90,7 @@ def read_quantity(state: DeskState, instrument: Instrument, side: Side, price: D
     if by_value is None:
         return parse_quantity(text)
     budget = parse_price(by_value[1], near=Decimal(10**9))  # so that 5,000zł is never read as five
-    price = price or _live_price(state, state.board.quote(instrument), side)
+    price = price or _live_price(state, state.quotes.quote(instrument), side)
     if (unit := value_of(instrument, 1, price)) is None:
         raise InputError(_("The value of one {symbol} is not known: give a quantity").format(symbol=instrument.symbol))
     if budget < unit:
@@ -168,7 +168,7 @@ def _read_options(state: DeskState, instrument: Instrument, said: dict[str, Any]
     readers: dict[str, Callable[[str], object]] = {
         **dict.fromkeys(("price", "stop_price", "trigger_price"), lambda text: read_price(state, instrument, text)),
         **dict.fromkeys(("quantity", "min_quantity", "display_quantity"), parse_quantity),
-        "account": lambda text: state.portfolio.named(text).number,
+        "account": lambda text: state.accounts.named(text).number,
         "deferred": _read_deferred,
     }
     options: dict[str, Any] = {name: readers[name](value) if name in readers else value for name, value in said.items()}
@@ -198,7 +198,7 @@ def _new_terms(state: DeskState, side: Side, words: list[str]) -> Terms:
     if options["type"] is OrderType.PCRO and "validity" not in options:
         raise InputError(_("PCRO needs its auction: add open or close"))
     if "account" not in options:
-        options["account"] = state.portfolio.default_for(instrument).number
+        options["account"] = state.accounts.default_for(instrument).number
     quantity = read_quantity(state, instrument, side, options.get("price") or options.get("stop_price"), words[0])
     return Terms(instrument=instrument, side=side, quantity=quantity, **options)
 
@@ -229,7 +229,7 @@ def _cancellations(state: DeskState, words: list[str]) -> list[Intent]:
 
 def cancel_all(state: DeskState) -> list[Intent]:
     """An order that has no number is among them, so that its denial shows what stays live."""
-    orders = [each for each in state.blotter.open_orders() if each.key not in state.cancels_waiting]
+    orders = [each for each in state.blotter.open_orders() if each.client_order_id not in state.cancels_waiting]
     if not orders:
         raise NothingToCancelError(_("There is no working order to cancel"))
-    return [cancellation(order) for order in sorted(orders, key=lambda order: not order.addressable)]
+    return [cancellation(order) for order in sorted(orders, key=lambda order: not order.has_number)]

@@ -7,24 +7,24 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from arkusz.desk import checks, reconciling
-from arkusz.desk.archive import Archive
-from arkusz.desk.catalog import Catalog
-from arkusz.desk.dispatch import Dispatcher
-from arkusz.desk.inquiries import Inquiries
-from arkusz.desk.intake import Intake
-from arkusz.desk.listing import Listing
-from arkusz.desk.matching import candidates, is_lost
-from arkusz.desk.pacing import Pacer
+from arkusz.desk import reconciling, risk
+from arkusz.desk.event_router import EventRouter
+from arkusz.desk.gateway import Gateway
+from arkusz.desk.instrument_list import Listing
+from arkusz.desk.intents import Intent, Result, Review
 from arkusz.desk.policy import Policy
-from arkusz.desk.review import Intent, Result, Review
 from arkusz.desk.state import DeskState
-from arkusz.desk.tracking import Tracker
+from arkusz.desk.status_poll import StatusPoll
+from arkusz.desk.storage import Storage
 from arkusz.errors import InputError, VenueError
 from arkusz.language import _
+from arkusz.market.catalog import Catalog
 from arkusz.model.events import Event
 from arkusz.model.instruments import Instrument
 from arkusz.model.records import Order, Outcome
+from arkusz.orders.orphans import candidates, is_lost
+from arkusz.orders.reconciliation import Tracker
+from arkusz.orders.throttle import Throttle
 from arkusz.store.preferences import Preferences
 from arkusz.venues.protocol import Channel, Tap, Venue
 from arkusz.venues.tasks import first_to_end
@@ -51,20 +51,22 @@ class Desk:
         self.venue = venue
         self.preferences = preferences
         self._folder = folder
-        self.archive = Archive(folder(False))
-        self.state = DeskState(venue.offer, venue.now, policy, self.archive.journal, preferences, watch, self._rewatch)
+        self.storage = Storage(folder(False))
+        self.state = DeskState(venue.offer, venue.now, policy, self.storage.journal, preferences, watch, self._rewatch)
         self.listeners: list[Listener] = []
         self.taps: list[Tap] = []
-        self._tracker = Tracker(self.state.blotter, self.state.complete, by_terms=not venue.offer.references)
-        self._dispatcher = Dispatcher(self.state, self._tracker, venue, self.publish)
-        self._intake = Intake(self.state, self._tracker, venue, self._change_folder)
+        self._tracker = Tracker(
+            self.state.blotter, self.state.complete, by_terms=not venue.offer.echoes_client_order_id
+        )
+        self._dispatcher = Gateway(self.state, self._tracker, venue, self.publish)
+        self._intake = EventRouter(self.state, self._tracker, venue, self._change_folder)
         self._sending: set[asyncio.Task[Any]] = set()
         self._changed = asyncio.Event()
         self._peeked: list[Instrument] = []
         self._wants_revision: object = None
-        self._inquiries = Inquiries(self.state, self._tracker, venue, self.publish, self.reconcile)
+        self._inquiries = StatusPoll(self.state, self._tracker, venue, self.publish, self.reconcile)
         self._listing = Listing(self.state, venue, self.until, self._use_catalog)
-        self.state.news.load(self.archive.market.news)
+        self.state.news.load(self.storage.market.news)
         reconciling.recover(self._tracker)
 
     async def run(self) -> None:
@@ -84,8 +86,8 @@ class Desk:
 
     def close(self) -> None:
         self.state.blotter.save()
-        self.archive.save_now(self.state)
-        self.archive.close()
+        self.storage.save_now(self.state)
+        self.storage.close()
 
     def apply(self, events: Sequence[Event]) -> None:
         self._intake.apply(events)
@@ -96,7 +98,7 @@ class Desk:
         state = self.state
         if not state.blotter.journal_error:  # after a failure, the rounds retry, and a tick does not
             state.blotter.save()
-        changed = state.board.take_changes()
+        changed = state.quotes.take_changes()
         for listener in self.listeners:
             listener(changed)
         self._changed.set()
@@ -124,7 +126,7 @@ class Desk:
         return len(self._sending)
 
     def review(self, intent: Intent) -> Review:
-        return checks.review(self.state, intent)
+        return risk.review(self.state, intent)
 
     def submit(self, intent: Intent) -> asyncio.Task[Result]:
         """Send in the background. The task ends when the request is confirmed, refused, denied or unknown."""
@@ -140,7 +142,7 @@ class Desk:
     async def ask_status(self, order: Order) -> None:
         if self.state.policy.read_only:
             raise InputError(_("This run is read-only: no order can be sent"))
-        if not order.addressable:
+        if not order.has_number:
             raise InputError(_("The broker has given this order no number, so it cannot be asked about"))
         if reason := await self._inquiries.ask(order):
             raise VenueError(_("No status for order {number} ({reason})").format(number=order.number, reason=reason))
@@ -165,7 +167,7 @@ class Desk:
 
     def peek(self, instrument: Instrument) -> None:
         """Get quotes for an instrument outside the filter, if there is room."""
-        if instrument.isin not in self.state.board.quotes:
+        if instrument.isin not in self.state.quotes.by_isin:
             self._peeked = [instrument, *self._peeked[:4]]
             self._rewatch()
 
@@ -182,7 +184,7 @@ class Desk:
     def _tap(self, channel: Channel, frames: Sequence[bytes]) -> None:
         if channel == "push":
             self.state.link.heard = time.monotonic()
-        self.state.traffic.tap(channel, frames)
+        self.state.frames.tap(channel, frames)
         for tap in self.taps:
             tap(channel, frames)
 
@@ -193,32 +195,32 @@ class Desk:
             *state.watchlist.instruments,
             *self._peeked,
             *(order.terms.instrument for order in state.blotter.open_orders()),
-            *(held.instrument for account in state.portfolio.accounts for held in account.positions),
+            *(held.instrument for account in state.accounts.all for held in account.positions),
             *(alerts[0].instrument for alerts in state.alerts.on_prices.values()),
         ]
         listed = {each.isin: each for each in map(state.complete, wanted) if state.catalog.may_list(each)}
         instruments = list(listed.values())[: state.offer.max_instruments]
-        known = set(state.board.quotes)
-        state.board.keep(instruments)
-        for isin in state.board.quotes.keys() - known:
-            self.archive.resume_bars(state.board.quotes[isin])
-        if known != state.board.quotes.keys():
+        known = set(state.quotes.by_isin)
+        state.quotes.keep(instruments)
+        for isin in state.quotes.by_isin.keys() - known:
+            self.storage.resume_bars(state.quotes.by_isin[isin])
+        if known != state.quotes.by_isin.keys():
             state.link.subscribed = False
         self.venue.watch(instruments)
         self.publish()
 
     def _change_folder(self, simulated: bool) -> None:
-        if self._folder(simulated) == self.archive.folder:
+        if self._folder(simulated) == self.storage.folder:
             return
-        state, archive = self.state, Archive(self._folder(simulated))
+        state, storage = self.state, Storage(self._folder(simulated))
         self.close()
-        self.archive, self._listing.tried = archive, False
-        state.blotter.load(archive.journal)
-        state.alerts.load(archive.journal)
-        state.pacer = Pacer(state.offer, state.blotter)
-        state.portfolio.clear()
-        state.board.keep([])
-        state.news.load(archive.market.news)
+        self.storage, self._listing.tried = storage, False
+        state.blotter.load(storage.journal)
+        state.alerts.load(storage.journal)
+        state.throttle = Throttle(state.offer, state.blotter)
+        state.accounts.clear()
+        state.quotes.keep([])
+        state.news.load(storage.market.news)
         reconciling.recover(self._tracker)
         self._rewatch()
 
@@ -235,17 +237,17 @@ class Desk:
             reconciling.expire_pending(self._tracker)
             state.blotter.save()
             self._intake.replay_if_wanted()
-            self.archive.load_some_bars(state)
+            self.storage.load_some_bars(state)
             state.news.prepare_search(_NEWS_A_ROUND)
             was_stale = state.link.stale
-            wants = (state.blotter.revision, state.portfolio.revision)
+            wants = (state.blotter.revision, state.accounts.revision)
             if wants != self._wants_revision:
                 self._wants_revision = wants
                 self._rewatch()
-            elif state.board.changed or before != (state.blotter.revision, state.blotter.journal_error, was_stale):
+            elif state.quotes.changed or before != (state.blotter.revision, state.blotter.journal_error, was_stale):
                 self.publish()
 
     async def _keep_saving(self) -> None:
         while True:
             await asyncio.sleep(_SAVING_SECONDS)
-            await self.archive.save_in_background(self.state)
+            await self.storage.save_in_background(self.state)

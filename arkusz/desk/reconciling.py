@@ -3,14 +3,14 @@
 import time
 
 from arkusz.desk.answers import give_up_on_changes
-from arkusz.desk.tracking import Tracker
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.notices import Topic
 from arkusz.model.orders import Operation, Status
 from arkusz.model.records import Order, Outcome
 from arkusz.model.wording import headline
-from arkusz.venues.protocol import Target
+from arkusz.orders.reconciliation import Tracker
+from arkusz.venues.protocol import OrderRef
 
 _CONFIRMATION_SECONDS = 10.0
 
@@ -31,14 +31,14 @@ def end_replay(tracker: Tracker) -> None:
     tracker.replay_began = None
     tracker.match_lost()
     for order in blotter.open_orders():
-        if tracker.reports_heard[order.key]:
-            if order.status is Status.WORKING and not tracker.doubts.is_grave(order.key):
+        if tracker.reports_heard[order.client_order_id]:
+            if order.status is Status.WORKING and not tracker.doubts.is_grave(order.client_order_id):
                 give_up_on_changes(tracker, order, sent_before=began)
         elif order.status.is_working and order.stamp < began:
             _mark_missing(tracker, order)
-        elif order.status is Status.UNKNOWN and not order.addressable:
+        elif order.status is Status.UNKNOWN and not order.has_number:
             message = _("{order}: the broker's list has no sure match").format(order=headline(order.terms))
-            blotter.tell(Topic.UNKNOWN, message, order.key)
+            blotter.tell(Topic.UNKNOWN, message, order.client_order_id)
 
 
 def dismiss(tracker: Tracker, order: Order) -> None:
@@ -53,8 +53,8 @@ def dismiss(tracker: Tracker, order: Order) -> None:
     tracker.blotter.note(order, _("Dismissed by the user"), Topic.INFO)
 
 
-def target_of(order: Order) -> Target:
-    return Target(order.order_id, order.handle, order.terms)
+def target_of(order: Order) -> OrderRef:
+    return OrderRef(order.order_id, order.venue_order_id, order.terms)
 
 
 def expire_pending(tracker: Tracker) -> None:
@@ -67,7 +67,7 @@ def expire_pending(tracker: Tracker) -> None:
                 and time.time() - request.stamp > _CONFIRMATION_SECONDS
             ):
                 tracker.settle(order, request, Outcome.UNKNOWN, _("the broker took it, but has not confirmed it"))
-                tracker.doubts.start_over(order.key)
+                tracker.doubts.start_over(order.client_order_id)
                 tracker.doubt(order)
 
 

@@ -3,21 +3,21 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from arkusz.desk.alerts import Alerts
-from arkusz.desk.blotter import Blotter
-from arkusz.desk.board import Board
-from arkusz.desk.catalog import Catalog
-from arkusz.desk.holdings import Holdings
+from arkusz.desk.frame_log import FrameLog
 from arkusz.desk.link import LinkState
-from arkusz.desk.news import News
-from arkusz.desk.pacing import Pacer
 from arkusz.desk.policy import Policy
-from arkusz.desk.portfolio import Portfolio
-from arkusz.desk.traffic import Traffic
-from arkusz.desk.watchlist import Watchlist
+from arkusz.market.alerts import Alerts
+from arkusz.market.catalog import Catalog
+from arkusz.market.news import News
+from arkusz.market.quotes import QuoteBoard
+from arkusz.market.watchlist import Watchlist
 from arkusz.model.clock import Clock
 from arkusz.model.instruments import Instrument
 from arkusz.model.notices import Notice, Topic
+from arkusz.orders.blotter import Blotter
+from arkusz.orders.throttle import Throttle
+from arkusz.portfolio.accounts import Accounts
+from arkusz.portfolio.positions import Positions
 from arkusz.store.journal import Journal
 from arkusz.store.preferences import Preferences
 from arkusz.venues.protocol import Offer
@@ -42,14 +42,14 @@ class DeskState:
         self.notices: deque[Notice] = deque(maxlen=MOST_NOTICES)
         self.on_notice: list[Callable[[Notice], None]] = []
         self.link = LinkState()
-        self.traffic = Traffic(offer.chatter)
+        self.frames = FrameLog(offer.chatter)
         self.catalog = Catalog()
-        self.board = Board(self.now, policy.tick_bands)
+        self.quotes = QuoteBoard(self.now, policy.tick_bands)
         self.watchlist = Watchlist(preferences, offer.max_instruments, on_wants_changed, watch)
         self.blotter = Blotter(journal, self.now, self.tell)
-        self.pacer = Pacer(offer, self.blotter)
-        self.portfolio = Portfolio(offer.accounts, policy.accounts)
-        self.holdings = Holdings(self.portfolio, self.blotter, self.board)
+        self.throttle = Throttle(offer, self.blotter)
+        self.accounts = Accounts(offer.accounts, policy.accounts)
+        self.positions = Positions(self.accounts, self.blotter, self.quotes)
         self.news = News()
         self.alerts = Alerts(journal, self.tell, on_wants_changed)
         self.cancels_waiting: list[str] = []
@@ -60,8 +60,8 @@ class DeskState:
     def complete(self, instrument: Instrument) -> Instrument:
         return self.catalog.complete(instrument)
 
-    def tell(self, topic: Topic, text: str, order_key: str | None = None) -> None:
-        notice = Notice(self.now(), topic, text, order_key)
+    def tell(self, topic: Topic, text: str, client_order_id: str | None = None) -> None:
+        notice = Notice(self.now(), topic, text, client_order_id)
         self.notices.append(notice)
         for listener in self.on_notice:
             listener(notice)

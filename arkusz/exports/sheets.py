@@ -5,16 +5,16 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from arkusz.desk.holdings import Holding
 from arkusz.exports.spreadsheet import Cell
 from arkusz.gpw.contracts import value_of
 from arkusz.language import N_, _
-from arkusz.model.accounts import bare_account
+from arkusz.model.accounts import account_id
 from arkusz.model.clock import WARSAW
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import decimals_of, to_cents
 from arkusz.model.records import Order
 from arkusz.model.wording import extras, state_label, validity_label
+from arkusz.portfolio.positions import ValuedPosition
 from arkusz.store.journal import Journal
 
 _WHEN = (N_("Date"), N_("Time"))
@@ -46,9 +46,9 @@ class Sheet(NamedTuple):
 
 def orders_sheet(journal: Journal, first: date, last: date) -> Sheet:
     """The orders that were alive in these days, as they stand now."""
-    orders = {order.key: order for order in journal.between(first, last)}
+    orders = {order.client_order_id: order for order in journal.between(first, last)}
     # An order that rests for days is not written again until something happens to it.
-    orders |= {order.key: order for order in journal.current(date.max) if order.created.date() <= last}
+    orders |= {order.client_order_id: order for order in journal.current(date.max) if order.created.date() <= last}
     in_turn = sorted(orders.values(), key=lambda order: (order.created.replace(microsecond=0), order.stamp))
     return Sheet(_ORDERS, [_order_row(order) for order in in_turn])
 
@@ -75,7 +75,7 @@ def fills_sheet(journal: Journal, first: date, last: date) -> Sheet:
     return Sheet(_FILLS, rows, gaps)
 
 
-def positions_sheet(holdings: Iterable[Holding], now: datetime) -> Sheet:
+def positions_sheet(holdings: Iterable[ValuedPosition], now: datetime) -> Sheet:
     rows: list[tuple[Cell, ...]] = [
         (
             *(now.date(), now.time(), *_what(each.account, each.position.instrument)),
@@ -93,12 +93,12 @@ def _order_row(order: Order) -> tuple[Cell, ...]:
         *(created.date(), created.time(), order.number, *_what(terms.account, terms.instrument)),
         *(terms.side.label, terms.quantity, terms.type.label, terms.price, terms.stop_price),
         *(validity_label(terms), ", ".join(extras(terms)), state_label(order), order.filled),
-        *(_average(order.average_price), "" if order.adopted else order.requests[0].reason),
+        *(_average(order.average_price), "" if order.is_external else order.requests[0].reason),
     )
 
 
 def _what(account: str, instrument: Instrument) -> tuple[Cell, ...]:
-    return bare_account(account), instrument.symbol, None if instrument.isin == instrument.symbol else instrument.isin
+    return account_id(account), instrument.symbol, None if instrument.isin == instrument.symbol else instrument.isin
 
 
 def _money(amount: Decimal | None) -> Decimal | None:

@@ -57,18 +57,18 @@ def open_sources(path: Path, most_bytes: int) -> Iterator[list[Source]]:
     """Sizes are checked before anything is unpacked; `zipfile` never yields more than a member declares."""
     whole = plain_source(path, most_bytes)
     with _reading(whole.name), whole.open() as stream:
-        archive = zipfile.ZipFile(path) if stream.read(4) in _ZIP_MARKS else None
-    if archive is None:
+        storage = zipfile.ZipFile(path) if stream.read(4) in _ZIP_MARKS else None
+    if storage is None:
         yield [whole]
         return
-    with archive:
-        yield _members(archive, whole.name, most_bytes)
+    with storage:
+        yield _members(storage, whole.name, most_bytes)
 
 
-def _members(archive: zipfile.ZipFile, name: str, most_bytes: int) -> list[Source]:
-    if _WORKBOOK_PARTS.intersection(archive.namelist()):
+def _members(storage: zipfile.ZipFile, name: str, most_bytes: int) -> list[Source]:
+    if _WORKBOOK_PARTS.intersection(storage.namelist()):
         raise workbook_error(name)
-    members = [each for each in archive.infolist() if not each.is_dir() and not each.filename.startswith("__MACOSX")]
+    members = [each for each in storage.infolist() if not each.is_dir() and not each.filename.startswith("__MACOSX")]
     if len(members) > MOST_ZIPPED_FILES:
         raise InputError(_("{file} holds more than {most} files").format(file=name, most=MOST_ZIPPED_FILES))
     check_size(_("{file}, unpacked,").format(file=name), sum(each.file_size for each in members), most_bytes)
@@ -79,7 +79,7 @@ def _members(archive: zipfile.ZipFile, name: str, most_bytes: int) -> list[Sourc
             f"{name}/{each.filename}",
             PureWindowsPath(each.filename).name,
             each.file_size,
-            partial(archive.open, each),
+            partial(storage.open, each),
             zipped=True,
         )
         for each in members

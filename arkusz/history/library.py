@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from arkusz.desk.bars import DAY_MINUTES, candles
 from arkusz.files.home import home
 from arkusz.history.names import instrument_called
+from arkusz.market.bars import DAY_MINUTES, candles
 from arkusz.model.instruments import Instrument
 from arkusz.model.market import Bar
 from arkusz.store.history import HistoryStore, StoredBar, moment_of

@@ -3,10 +3,10 @@
 import re
 from functools import cache, lru_cache
 
-from arkusz.desk.catalog import Catalog
 from arkusz.errors import InputError
 from arkusz.files.symbols import bare_symbol
 from arkusz.language import _
+from arkusz.market.catalog import Catalog
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import quoted
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import chain, islice
 
-from arkusz.desk.bars import DAY_MINUTES
 from arkusz.errors import InputError
 from arkusz.files.dates import is_date, puts_day_first, read_moment, read_time
 from arkusz.files.numerals import decimal_marks, groups_thousands, is_number, plain_number
@@ -15,6 +14,7 @@ from arkusz.history.layout import Layout, check_name_is_not_weekly, from_header,
 from arkusz.history.names import stored_name
 from arkusz.history.omissions import Omissions
 from arkusz.language import _
+from arkusz.market.bars import DAY_MINUTES
 from arkusz.model.numbers import quoted
 from arkusz.store.history import StoredBar, stamp
 

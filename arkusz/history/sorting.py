@@ -8,12 +8,12 @@ from math import gcd
 from operator import itemgetter
 from typing import Any
 
-from arkusz.desk.bars import DAY_MINUTES
 from arkusz.errors import InputError
 from arkusz.files.numerals import plain
 from arkusz.files.sources import Source
 from arkusz.history.reading import TICKS, UNSTATED
 from arkusz.language import _
+from arkusz.market.bars import DAY_MINUTES
 from arkusz.store.history import StoredBar
 
 _IN_ORDER = """

@@ -9,7 +9,6 @@ from urllib.parse import quote
 import msgspec
 from msgspec import Meta, Struct, field
 
-from arkusz.desk.bars import DAY_MINUTES
 from arkusz.errors import InputError
 from arkusz.files.numerals import plain
 from arkusz.history.fetching import DownloadError, Patience, fetch
@@ -17,6 +16,7 @@ from arkusz.history.names import short_ticker
 from arkusz.history.omissions import Omissions
 from arkusz.history.reading import price_mistake
 from arkusz.language import _
+from arkusz.market.bars import DAY_MINUTES
 from arkusz.model.clock import WARSAW
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import PRICE_DECIMALS

@@ -92,6 +92,6 @@ class Account(Struct, frozen=True):
         return next((position for position in self.positions if position.instrument.isin == isin), None)
 
 
-def bare_account(number: str) -> str:
+def account_id(number: str) -> str:
     """The broker writes one account as both `123456` and `123456 PLN`."""
     return number.removesuffix(" PLN")

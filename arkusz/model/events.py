@@ -84,14 +84,14 @@ class InstrumentRefused(Struct, frozen=True):
     reason: str
 
 
-FigureName = Literal["open", "close", "high", "low", "reference", "volume", "turnover", "open_interest"]
+StatisticName = Literal["open", "close", "high", "low", "reference", "volume", "turnover", "open_interest"]
 
 
-class Figure(Struct, frozen=True, gc=False):
+class Statistic(Struct, frozen=True, gc=False):
     """One of an instrument's figures for the day. None withdraws it."""
 
     isin: str
-    name: FigureName
+    name: StatisticName
     value: Decimal | None
 
 
@@ -113,13 +113,13 @@ class EarlierBars(Struct, frozen=True):
 class OrderReport(Struct, frozen=True, kw_only=True):
     """The broker's word on an order. None means that the report does not say.
 
-    `order_id` lasts for the order's life; `handle` is a second ID that the venue needs back and may change.
-    `reference` is the desk's own, from a venue that echoes it. A status code that is not known is put in `text`.
+    `order_id` lasts for the order's life; `venue_order_id` is a second ID that the venue needs back and may change.
+    `client_order_id` comes only from a venue that echoes it. A status code that is not known is put in `text`.
     """
 
     order_id: str | None
-    handle: str | None = None
-    reference: str | None = None
+    venue_order_id: str | None = None
+    client_order_id: str | None = None
     status: Status | None = None
     terms: Terms | None = None
     filled: int | None = None
@@ -141,12 +141,12 @@ class Fill(Struct, frozen=True, kw_only=True, omit_defaults=True):
     fee: Decimal | None = None
 
 
-class LateRefusal(Struct, frozen=True, kw_only=True):
+class CancelReject(Struct, frozen=True, kw_only=True):
     """A refusal that came after the acknowledgement. It may name neither the operation nor the order."""
 
     operation: Operation | None
     order_id: str | None = None
-    handle: str | None = None
+    venue_order_id: str | None = None
     reason: str
 
 
@@ -166,7 +166,7 @@ class VenueNotice(Struct, frozen=True):
 Event = (
     Level
     | Trade
-    | Figure
+    | Statistic
     | SessionChanged
     | EarlierBars
     | Subscribed
@@ -175,7 +175,7 @@ Event = (
     | InstrumentRefused
     | OrderReport
     | Fill
-    | LateRefusal
+    | CancelReject
     | Account
     | NewsItem
     | LinkChanged

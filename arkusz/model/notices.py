@@ -26,7 +26,7 @@ class Notice(Struct, frozen=True):
     time: datetime
     topic: Topic
     text: str
-    order_key: str | None = None
+    client_order_id: str | None = None
 
 
 class PriceAlert(Struct, frozen=True, tag="price"):

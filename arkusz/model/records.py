@@ -7,7 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from arkusz.language import N_, _, pgettext
 from arkusz.model.events import Fill
@@ -82,38 +82,38 @@ class Note(Struct, frozen=True):
 
 
 class Order(Struct, kw_only=True, omit_defaults=True, eq=False):
-    """`key` is ours and never changes; `order_id` is the broker's number. Until that is known, `terms` are as asked."""
+    """`client_order_id` is ours. `order_id` is the broker's number; until that is known, `terms` are as asked."""
 
-    key: str
+    client_order_id: str = field(name="key")
     terms: Terms
     status: Status
     created: datetime
     updated: datetime
     stamp: float
     order_id: str | None = None
-    handle: str | None = None
+    venue_order_id: str | None = field(default=None, name="handle")
     reported_filled: int = 0
     reported_at: datetime | None = None
     surplus: int = 0
     """How far the fills that were reported exceed the total that the broker gave when asked."""
     superseded: list[Terms] = []
-    former_handles: list[str] = []
+    former_venue_order_ids: list[str] = field(default_factory=list, name="former_handles")
     fills: list[Fill] = []
     requests: list[Request] = []
     history: list[Note] = []
 
     @property
-    def adopted(self) -> bool:
+    def is_external(self) -> bool:
         """It was placed elsewhere."""
         return not (self.requests and self.requests[0].operation is Operation.NEW)
 
     @property
-    def addressable(self) -> bool:
-        return bool(self.order_id or self.handle)
+    def has_number(self) -> bool:
+        return bool(self.order_id or self.venue_order_id)
 
     @property
     def number(self) -> str:
-        return self.order_id or self.handle or ""
+        return self.order_id or self.venue_order_id or ""
 
     @property
     def quantity_in_fills(self) -> int:

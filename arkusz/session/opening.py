@@ -15,7 +15,7 @@ from arkusz.model.notices import Topic
 from arkusz.session.venues import VENUES, PaperOptions
 from arkusz.settings.profile import Profile
 from arkusz.store.preferences import Preferences
-from arkusz.venues.recorded import RecordedVenue
+from arkusz.venues.playback import PlaybackVenue
 from arkusz.venues.recording import Recorder, Recording
 from arkusz.webhook import phone_notices
 
@@ -50,7 +50,9 @@ async def open_desk(
         policy = _policy(profile, kind.mode, read_only=profile.read_only)
         desk = stack.enter_context(closing(Desk(venue, folder, preferences, policy, watch)))
         if record:
-            recorder = Recorder(record, kind.dialect(), venue.now, lambda text: desk.state.tell(Topic.WARNING, text))
+            recorder = Recorder(
+                record, kind.recording_format(), venue.now, lambda text: desk.state.tell(Topic.WARNING, text)
+            )
             desk.taps.append(stack.enter_context(closing(recorder)).tap)
         await stack.enter_async_context(phone_notices(profile.webhook, desk.state))
         yield desk
@@ -59,7 +61,9 @@ async def open_desk(
 @asynccontextmanager
 async def open_recording(path: Path, profile: Profile, speed: float = 1) -> AsyncIterator[Desk]:
     """A read-only desk whose files last no longer than it does."""
-    venue = RecordedVenue(Recording(path, {kind.dialect().name: kind.dialect for kind in VENUES.values()}))
+    venue = PlaybackVenue(
+        Recording(path, {kind.recording_format().name: kind.recording_format for kind in VENUES.values()})
+    )
     venue.speed = speed
     with tempfile.TemporaryDirectory(prefix="arkusz-") as name, closing(Preferences(Path(name, "lists.db"))) as lists:
         policy = _policy(profile, Mode.REPLAY, read_only=True)

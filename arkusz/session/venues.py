@@ -10,11 +10,12 @@ from arkusz.desk.policy import Mode
 from arkusz.files.home import home
 from arkusz.language import N_, _
 from arkusz.settings.profile import Profile
+from arkusz.venues.findings import Finding
 from arkusz.venues.nol3.client import OFFER, Nol3Venue, Timing
 from arkusz.venues.nol3.ports import Address
 from arkusz.venues.nol3.recording import Nol3Recording
-from arkusz.venues.protocol import Memory, Venue
-from arkusz.venues.recording import Dialect
+from arkusz.venues.protocol import Memory, Offer, Tap, Venue
+from arkusz.venues.recording import RecordingFormat
 
 # The simulator sends its replay in one write, so there is no need to wait long for more.
 _PAPER_TIMING = Timing(replay_quiet=0.2)
@@ -28,9 +29,13 @@ class PaperOptions(Struct, frozen=True):
 
 
 class VenueKind(Struct, frozen=True):
+    """`diagnose` checks the link step by step, for a venue that has checks of its own."""
+
     mode: Mode
-    dialect: Callable[[], Dialect]
+    offer: Callable[[], Offer]
+    recording_format: Callable[[], RecordingFormat]
     open: Callable[[Profile, Memory, PaperOptions], AbstractAsyncContextManager[Venue]]
+    diagnose: Callable[[Profile, Tap | None], AsyncIterator[Finding]] | None = None
 
 
 @asynccontextmanager
@@ -46,7 +51,17 @@ async def _paper(profile: Profile, memory: Memory, options: PaperOptions) -> Asy
 
 @asynccontextmanager
 async def _nol3(profile: Profile, memory: Memory, options: PaperOptions) -> AsyncIterator[Venue]:
-    yield Nol3Venue(Address(profile.nol3.host, profile.nol3.sync_port, profile.nol3.async_port), memory)
+    yield Nol3Venue(_nol3_address(profile), memory)
+
+
+def _nol3_address(profile: Profile) -> Address:
+    return Address(profile.nol3.host, profile.nol3.sync_port, profile.nol3.async_port)
+
+
+def _diagnose_nol3(profile: Profile, tap: Tap | None) -> AsyncIterator[Finding]:
+    from arkusz.venues.nol3.doctor import examine
+
+    return examine(_nol3_address(profile), tap)
 
 
 @asynccontextmanager
@@ -58,14 +73,14 @@ async def _fis(profile: Profile, memory: Memory, options: PaperOptions) -> Async
     yield FisVenue(profile.fis, find_password(profile.fis.logon_user, profile.fis.host))
 
 
-def _fis_dialect() -> Dialect:
+def _fis_recording() -> RecordingFormat:
     from arkusz.venues.fis.recording import FisRecording
 
     return FisRecording()
 
 
 VENUES = {
-    "paper": VenueKind(Mode.PAPER, Nol3Recording, _paper),
-    "nol3": VenueKind(Mode.LIVE, Nol3Recording, _nol3),
-    "fis": VenueKind(Mode.LIVE, _fis_dialect, _fis),
+    "paper": VenueKind(Mode.PAPER, lambda: OFFER, Nol3Recording, _paper),
+    "nol3": VenueKind(Mode.LIVE, lambda: OFFER, Nol3Recording, _nol3, _diagnose_nol3),
+    "fis": VenueKind(Mode.LIVE, lambda: _fis_recording().offer, _fis_recording, _fis),
 }

@@ -16,14 +16,14 @@ from arkusz.model.orders import OrderType, Side, Status, Terms
 from arkusz.simulator.broker import bookkeeping
 from arkusz.simulator.broker.account_file import AccountFile
 from arkusz.simulator.broker.broker import Broker
-from arkusz.simulator.broker.opening import FIRST_ORDER_NUMBER, opening_records, random_order_number
+from arkusz.simulator.broker.new_accounts import FIRST_ORDER_NUMBER, opening_records, random_order_number
 from arkusz.simulator.broker.records import UserOrder
 from arkusz.simulator.catalogue import catalogue
-from arkusz.simulator.floor import Floor
-from arkusz.simulator.flow.news import Newsroom
-from arkusz.simulator.matching.admission import check_new
+from arkusz.simulator.flow.news import NewsGenerator
+from arkusz.simulator.markets import Markets
 from arkusz.simulator.matching.market import Market
 from arkusz.simulator.matching.order import Order
+from arkusz.simulator.matching.validation import check_new
 from arkusz.simulator.timetable import Timetable, local, next_change
 
 Report = UserOrder | Fill | NewsItem
@@ -61,13 +61,13 @@ class Exchange:
         self._unsaved = True
         now, slowdown = clock().timestamp(), max(speed / _FASTEST_FLOW, 1)
         self._next_change = next_change(now)
-        self._newsroom = Newsroom(seed, now, slowdown)
+        self._news_generator = NewsGenerator(seed, now, slowdown)
         self._file = AccountFile(state_file) if state_file else None
         try:
             first_number = random_order_number() if state_file or random_numbers else FIRST_ORDER_NUMBER
             self._records = (self._file and self._file.load()) or opening_records(local(now).date(), first_number)
             self._broker = Broker(self._records, self._timetable)
-            self._floor = Floor(
+            self._markets = Markets(
                 self._timetable,
                 self._broker,
                 self._records.prices,
@@ -85,17 +85,17 @@ class Exchange:
 
     @property
     def now(self) -> datetime:
-        return local(self._floor.now)
+        return local(self._markets.now)
 
     def instruments(self) -> list[Instrument]:
-        return [listing.instrument for listing in self._floor.listings]
+        return [listing.instrument for listing in self._markets.listings]
 
     def instrument(self, symbol_or_isin: str) -> Instrument:
-        return self._floor.listing(symbol_or_isin).instrument
+        return self._markets.listing(symbol_or_isin).instrument
 
     def market(self, symbol_or_isin: str) -> Market:
         """To read the book and the tape from."""
-        return self._floor.market(symbol_or_isin)
+        return self._markets.market(symbol_or_isin)
 
     def user_orders(self) -> list[UserOrder]:
         """The open ones, and those that ended today."""
@@ -111,7 +111,7 @@ class Exchange:
         return list(self._records.news)
 
     def accounts(self) -> list[Account]:
-        return self._broker.statements(lambda instrument: self._floor.price(self._floor.listing(instrument.isin)))
+        return self._broker.statements(lambda instrument: self._markets.price(self._markets.listing(instrument.isin)))
 
     def operations_today(self, account: str) -> int:
         return self._broker.ledger(account).operations
@@ -159,27 +159,27 @@ class Exchange:
 
     def advance(self) -> None:
         """Play all that has happened since the last call."""
-        now = max(self._clock().timestamp(), self._floor.now)
+        now = max(self._clock().timestamp(), self._markets.now)
         while (moment := min(self._next_change, self._broker.next_lapse)) <= now:
-            self._floor.run_until(max(moment, self._floor.now))
+            self._markets.run_until(max(moment, self._markets.now))
             scheduled = moment == self._next_change
             if scheduled:
                 self._next_change = next_change(moment)
-                self._floor.follow_timetable()
+                self._markets.follow_timetable()
             self._lapse_orders()
             if scheduled and self._timetable.ends_session(moment):
-                self._floor.clear_books()
+                self._markets.clear_books()
             if self.now.date() != self._records.day:
                 self._begin_day(self.now.date())
-        self._floor.run_until(now)
+        self._markets.run_until(now)
         if self._flow:
-            self._unsent_news += self._newsroom.due(now)
+            self._unsent_news += self._news_generator.due(now)
         self._commit()
 
     def save(self) -> None:
         """Orders and fills are saved as they happen; this is for the prices in between."""
         if self._file:
-            self._records.prices, self._records.references = self._floor.prices(), self._floor.references()
+            self._records.prices, self._records.references = self._markets.prices(), self._markets.references()
             self._file.save(self._records)
 
     def close(self) -> None:
@@ -209,24 +209,24 @@ class Exchange:
     def _resume(self) -> None:
         """Take up the saved account. Its orders go to the back of their queues."""
         for order in list(self._broker.open_orders.values()):
-            if order.lapses <= self._floor.now or not self._floor.is_listed(order.terms.instrument):
+            if order.lapses <= self._markets.now or not self._markets.is_listed(order.terms.instrument):
                 order.status, order.note = Status.EXPIRED, _("It ran out while the paper exchange was not running")
-                self._broker.ended(order, min(order.lapses, self._floor.now))
+                self._broker.ended(order, min(order.lapses, self._markets.now))
         if self.now.date() != self._records.day:
             self._begin_day(self.now.date())
         for order in list(self._broker.open_orders.values()):
             self.market(order.terms.instrument.isin).enter(order)
         if not self._records.news:
-            self._unsent_news += self._newsroom.first_items(self._floor.now)
+            self._unsent_news += self._news_generator.first_items(self._markets.now)
         self._commit()
 
     def _lapse_orders(self) -> None:
         for order in list(self._broker.open_orders.values()):
-            if order.leaves and order.lapses <= self._floor.now:  # a PEG may have gone with the order before it
+            if order.leaves and order.lapses <= self._markets.now:  # a PEG may have gone with the order before it
                 self.market(order.terms.instrument.isin).withdraw(order, Status.EXPIRED, _("Its validity ran out"))
 
     def _begin_day(self, today: date) -> None:
-        records, floor = self._records, self._floor
+        records, markets = self._records, self._markets
         yesterday, listed = catalogue(records.day), catalogue(today)
         for order in list(self._broker.open_orders.values()):
             if order.leaves and order.terms.instrument.isin not in listed:
@@ -234,12 +234,12 @@ class Exchange:
 
         def settlement_price(instrument: Instrument) -> Decimal:
             if listing := listed.get(instrument.isin):
-                return floor.price(listing)
-            return floor.final_price(yesterday[instrument.isin])
+                return markets.price(listing)
+            return markets.final_price(yesterday[instrument.isin])
 
         for ledger in records.ledgers.values():
             bookkeeping.begin_day(ledger, today, settlement_price, lambda instrument: instrument.isin in listed)
-        floor.begin_day(today)
+        markets.begin_day(today)
         # An order that ran out unseen is kept for one more day, so that a client can learn how it ended.
         unreported = {report.order_id for report in self._broker.reports}
         records.orders = {key: each for key, each in records.orders.items() if each.leaves or key in unreported}

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from arkusz.errors import ArkuszError
 
 
-class Ground(Enum):
+class RejectReason(Enum):
     """The refusals that protocols have a code for."""
 
     UNKNOWN_ORDER = auto()
@@ -17,6 +17,6 @@ class Ground(Enum):
 class RefusalError(ArkuszError):
     """The request changed nothing."""
 
-    def __init__(self, message: str, ground: Ground = Ground.OTHER) -> None:
+    def __init__(self, message: str, reason: RejectReason = RejectReason.OTHER) -> None:
         super().__init__(message)
-        self.ground = ground
+        self.reason = reason

@@ -1,6 +1,7 @@
-"""Running the paper exchange as a program."""
+"""Running the paper exchange behind a server."""
 
 import asyncio
+import time
 from collections.abc import Callable, Sequence
 from contextlib import AbstractAsyncContextManager
 from datetime import datetime
@@ -11,6 +12,22 @@ from arkusz.gpw.schedule import CASH_MARKET
 from arkusz.model.clock import WARSAW, Clock, running_clock, warsaw_now
 from arkusz.model.market import Phase
 from arkusz.simulator.exchange import Exchange
+
+TICK_SECONDS = 0.05
+_SAVE_SECONDS = 15.0
+
+
+async def drive(exchange: Exchange, after_tick: Callable[[float], None], pause: float = TICK_SECONDS) -> None:
+    """Until cancelled. `after_tick` is told how many seconds late the tick ended."""
+    next_save = time.monotonic() + _SAVE_SECONDS
+    while True:
+        wanted = time.monotonic() + pause
+        await asyncio.sleep(pause)
+        exchange.advance()
+        after_tick(max(time.monotonic() - wanted, 0))
+        if wanted >= next_save:
+            next_save = wanted + _SAVE_SECONDS
+            exchange.save()
 
 
 class Server(Protocol):

@@ -8,7 +8,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from arkusz.model.accounts import bare_account
+from arkusz.model.accounts import account_id
 from arkusz.model.events import Fill
 from arkusz.model.notices import Alert
 from arkusz.model.records import Order
@@ -57,14 +57,26 @@ class Journal:
                 sql.execute("DELETE FROM fills WHERE order_key = ?", (key,))
             for order in orders:
                 days = (order.created.date().isoformat(), order.updated.date().isoformat())
-                row = (order.key, order.order_id, *days, order.state.is_open, as_json(replace(order, fills=[])))
+                row = (
+                    order.client_order_id,
+                    order.order_id,
+                    *days,
+                    order.state.is_open,
+                    as_json(replace(order, fills=[])),
+                )
                 sql.execute("INSERT OR REPLACE INTO orders VALUES (?, ?, ?, ?, ?, ?)", row)
-                sql.execute("DELETE FROM fills WHERE order_key = ?", (order.key,))
-                holding = (bare_account(order.terms.account), order.terms.instrument.isin)
+                sql.execute("DELETE FROM fills WHERE order_key = ?", (order.client_order_id,))
+                holding = (account_id(order.terms.account), order.terms.instrument.isin)
                 sql.executemany(
                     "INSERT INTO fills VALUES (?, ?, ?, ?, ?, ?)",
                     [
-                        (order.key, position, *holding, (fill.time or order.updated).timestamp(), as_json(fill))
+                        (
+                            order.client_order_id,
+                            position,
+                            *holding,
+                            (fill.time or order.updated).timestamp(),
+                            as_json(fill),
+                        )
                         for position, fill in enumerate(order.fills)
                     ],
                 )
@@ -83,17 +95,17 @@ class Journal:
 
     def fills_newest_first(self, account: str, isin: str) -> Iterator[Fill]:
         query = "SELECT record FROM fills WHERE account = ? AND isin = ? ORDER BY time DESC, rowid DESC"
-        return self.database.records(Fill, query, bare_account(account), isin)
+        return self.database.records(Fill, query, account_id(account), isin)
 
     def entered_cost(self, account: str, isin: str) -> EnteredCost | None:
         query = "SELECT record FROM costs WHERE account = ? AND isin = ?"
-        return next(self.database.records(EnteredCost, query, bare_account(account), isin), None)
+        return next(self.database.records(EnteredCost, query, account_id(account), isin), None)
 
     def enter_cost(self, account: str, isin: str, cost: EnteredCost | None) -> None:
         with self.database.transaction() as sql:
-            sql.execute("DELETE FROM costs WHERE account = ? AND isin = ?", (bare_account(account), isin))
+            sql.execute("DELETE FROM costs WHERE account = ? AND isin = ?", (account_id(account), isin))
             if cost:
-                sql.execute("INSERT INTO costs VALUES (?, ?, ?)", (bare_account(account), isin, as_json(cost)))
+                sql.execute("INSERT INTO costs VALUES (?, ?, ?)", (account_id(account), isin, as_json(cost)))
 
     def alerts(self) -> list[Alert]:
         return list(self.database.records(Alert, "SELECT record FROM alerts ORDER BY rowid"))
@@ -106,7 +118,7 @@ class Journal:
     def _orders(self, condition: str, *parameters: object) -> list[Order]:
         with self.database.snapshot():  # the terminal may be writing
             found = self.database.records(Order, f"SELECT record FROM orders WHERE {condition}", *parameters)
-            orders: dict[str, Order] = {order.key: order for order in found}
+            orders: dict[str, Order] = {order.client_order_id: order for order in found}
             keys = f"SELECT key FROM orders WHERE {condition}"
             query = f"SELECT record, order_key FROM fills WHERE order_key IN ({keys}) ORDER BY position"
             for fill, key in self.database.keyed_records(Fill, query, *parameters) if orders else ():

@@ -36,15 +36,15 @@ class Offer(Struct, frozen=True, kw_only=True):
     """The accounts of a venue that sends no statement."""
     chatter: tuple[bytes, ...] = ()
     """What marks a pushed frame as quotes or a heartbeat, which the log keeps apart."""
-    references: bool = False
-    """Reports echo the desk's reference, so an order that has only the same terms is somebody else's."""
+    echoes_client_order_id: bool = False
+    """If they do, an order that has only the same terms is somebody else's."""
 
 
-class Target(Struct, frozen=True):
+class OrderRef(Struct, frozen=True):
     """An order at the broker, with the terms on which it was last confirmed."""
 
     order_id: str | None
-    handle: str | None
+    venue_order_id: str | None
     terms: Terms
 
 
@@ -52,7 +52,7 @@ class Acknowledged(Struct, frozen=True):
     report: OrderReport
 
 
-class Refused(Struct, frozen=True):
+class Reject(Struct, frozen=True):
     reason: str
     order_id: str | None = None
 
@@ -69,7 +69,7 @@ class NoAnswer(Struct, frozen=True):
     reason: str
 
 
-Answer = Acknowledged | Refused | NotSent | NoAnswer
+Answer = Acknowledged | Reject | NotSent | NoAnswer
 
 
 class Memory(Protocol):
@@ -83,7 +83,7 @@ class Memory(Protocol):
 class Venue(Protocol):
     """A broker. An order method sends its request at most once, and reports failure by its answer, not by raising.
 
-    `reference` is the desk's name for an order, at most 16 characters, for venues whose reports echo it.
+    A `client_order_id` has at most 16 characters.
     """
 
     @property
@@ -111,10 +111,10 @@ class Venue(Protocol):
     async def instruments(self, query: InstrumentQuery) -> list[Instrument]:
         """Raises VenueError."""
 
-    async def place(self, reference: str, terms: Terms) -> Answer: ...
+    async def place(self, client_order_id: str, terms: Terms) -> Answer: ...
 
-    async def modify(self, reference: str, target: Target, terms: Terms) -> Answer: ...
+    async def modify(self, client_order_id: str, target: OrderRef, terms: Terms) -> Answer: ...
 
-    async def cancel(self, reference: str, target: Target) -> Answer: ...
+    async def cancel(self, client_order_id: str, target: OrderRef) -> Answer: ...
 
-    async def status(self, target: Target) -> Answer: ...
+    async def status(self, target: OrderRef) -> Answer: ...

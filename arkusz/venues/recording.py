@@ -22,7 +22,7 @@ LONGEST_LINE = 64 * 1024 * 1024
 _BYTES_AS_TEXT = "latin-1"  # every byte maps to one character, so a frame comes back exactly
 
 
-class Dialect(Protocol):
+class RecordingFormat(Protocol):
     """What recording and playing need to know of one protocol. An instance serves one pass through a file."""
 
     name: str
@@ -64,12 +64,12 @@ class Line(msgspec.Struct, array_like=True):
 class Recorder:
     """Each read is flushed, so a crash loses at most the last line. A failure stops the recording, not trading."""
 
-    def __init__(self, path: Path, dialect: Dialect, now: Clock, warn: Callable[[str], None]) -> None:
-        self._path, self._dialect, self._now, self._warn = path, dialect, now, warn
+    def __init__(self, path: Path, wire_format: RecordingFormat, now: Clock, warn: Callable[[str], None]) -> None:
+        self._path, self._wire_format, self._now, self._warn = path, wire_format, now, warn
         self._began = time.monotonic()
         try:
             self._file = open(path, "xb", buffering=0, opener=open_private)  # noqa: SIM115 - `close` does
-            self._file.write(msgspec.json.encode(_Header("arkusz-recording", VERSION, dialect.name)) + b"\n")
+            self._file.write(msgspec.json.encode(_Header("arkusz-recording", VERSION, wire_format.name)) + b"\n")
         except FileExistsError as error:
             raise InputError(_("{path} exists already. Record to a new file").format(path=path)) from error
         except OSError as error:
@@ -79,7 +79,7 @@ class Recorder:
         if self._file.closed:
             return
         seconds, now = round(time.monotonic() - self._began, 3), self._now().replace(microsecond=0)
-        lines = [Line(seconds, now, channel, self._dialect.mask(frame).decode(_BYTES_AS_TEXT)) for frame in frames]
+        lines = [Line(seconds, now, channel, self._wire_format.mask(frame).decode(_BYTES_AS_TEXT)) for frame in frames]
         try:
             self._file.write(msgspec.json.Encoder().encode_lines(lines))
         except OSError as error:
@@ -91,16 +91,16 @@ class Recorder:
 
 
 class Recording:
-    def __init__(self, path: Path, dialects: Mapping[str, Callable[[], Dialect]]) -> None:
+    def __init__(self, path: Path, wire_formats: Mapping[str, Callable[[], RecordingFormat]]) -> None:
         self.path = path
         try:
             header = msgspec.json.decode(next(self._raw_lines(), b""), type=_Header)
         except (msgspec.MsgspecError, UnicodeError) as error:
             raise InputError(_("{path} is not an arkusz recording").format(path=path)) from error
-        if header.version > VERSION or header.protocol not in dialects:
+        if header.version > VERSION or header.protocol not in wire_formats:
             message = _("{path} was written by a newer arkusz (format {found}, not {known}). Upgrade to open it")
             raise InputError(message.format(path=path, found=f"{header.version} {header.protocol}", known=VERSION))
-        self.dialect = dialects[header.protocol]
+        self.wire_format = wire_formats[header.protocol]
 
     def lines(self) -> Iterator[Line]:
         """A last line that was cut short is left out. Damage anywhere else is an error."""

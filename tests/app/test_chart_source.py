@@ -25,7 +25,7 @@ class Chart:
         self.folder, self.rig = folder, Rig(folder, policy=Policy(mode=mode))
         desk = self.rig.open_desk()
         desk.state.now = lambda: at(4, 12)
-        self.source, self.quote = ChartSource(desk), desk.state.board.quote(desk.state.catalog.get("KGHM"))
+        self.source, self.quote = ChartSource(desk), desk.state.quotes.quote(desk.state.catalog.get("KGHM"))
         for day in (3, 4):
             self.quote.bars.add(at(day), Decimal(day * 10), 1)
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from app.actions import ACTIONS, REVIEW
-from app.handlers.table import HANDLERS
+from app.handlers.registry import HANDLERS
 from app.keymap import Keymap
 from arkusz.errors import InputError
 from arkusz.settings.profile import Profile
@@ -35,7 +35,7 @@ async def busy_day(user):
 
 
 def colours(user):
-    strips = user.terminal.stage._compositor.render_strips()
+    strips = user.terminal.tiled_screen._compositor.render_strips()
     styles = {segment.style for strip in strips for segment in strip if segment.style}
     return {colour.name for style in styles for colour in (style.color, style.bgcolor) if colour}
 

@@ -87,7 +87,7 @@ async def test_translated_examples_mean_what_the_english_ones_do(tmp_path, messa
     async with Rig(tmp_path) as rig:
         await rig.place()
         rig.others("sell", 100, "120", "PKOBP")
-        await rig.until(lambda: rig.state.board.quote(rig.state.catalog.require("PKO")).best(Side.SELL))
+        await rig.until(lambda: rig.state.quotes.quote(rig.state.catalog.require("PKO")).best(Side.SELL))
         use_language(language)
         for text in (*in_help, *in_sentences):
             english, translated = (each.rpartition(": ")[2] for each in (text, _(text)))

@@ -148,7 +148,7 @@ async def test_alerts_are_kept_fire_once_and_leave_the_keys_and_the_book_alone(t
         assert len([line for line in user.text(user.panels.book).splitlines() if "279." in line or "280." in line]) >= 6
 
         await user.press("escape", "A")
-        assert "KGHM ≥" not in user.text(user.terminal.stage.children[5])
+        assert "KGHM ≥" not in user.text(user.terminal.tiled_screen.children[5])
         await user.press("delete")
         assert rig.state.alerts.all == []
 
@@ -178,7 +178,7 @@ async def test_the_log_is_searched_hides_the_password_and_outlasts_a_flood(tmp_p
     async with trading(rig) as user:
         rig.server.push(*[quotes(f'Typ="r" Px="{price}"') for price in range(1, 5001)])
         await user.see("Ref 5000.00")
-        assert len(rig.state.traffic.entries()) < 2200
+        assert len(rig.state.frames.entries()) < 2200
         rig.server.push(quotes('Typ="r" Px="1"'), '<ApplMsgRpt Txt="7"/>')
         await user.press("5", "h")
         await user.see("ApplMsgRpt")

@@ -63,7 +63,7 @@ class Rig:
         if self.desk is None:
             return
         if kill:
-            self.desk.archive.journal.save = lambda *arguments, **keywords: None
+            self.desk.storage.journal.save = lambda *arguments, **keywords: None
         if self.running:
             self.running.cancel()
             while kill and not self.running.done():
@@ -112,7 +112,7 @@ class Rig:
         return "\n".join(notice.text for notice in self.state.notices)
 
     def ours(self):
-        return Counter(_summary(order, order.state) for order in self.state.blotter if order.addressable)
+        return Counter(_summary(order, order.state) for order in self.state.blotter if order.has_number)
 
     def theirs(self):
         return Counter(_summary(order, order.status) for order in self.exchange.user_orders())

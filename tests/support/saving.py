@@ -20,9 +20,9 @@ ENCODINGS = {
 
 def zipped(files, method=zipfile.ZIP_DEFLATED):
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", method) as archive:
+    with zipfile.ZipFile(content, "w", method) as storage:
         for name, text in files.items():
-            archive.writestr(name, text)
+            storage.writestr(name, text)
     return content.getvalue()
 
 

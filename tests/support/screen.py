@@ -19,9 +19,9 @@ class User:
         self.workspace, self.panels = terminal.workspace, terminal.workspace.panels
 
     def text(self, panel=None):
-        strips = self.terminal.stage._compositor.render_strips()
+        strips = self.terminal.tiled_screen._compositor.render_strips()
         if panel is not None:
-            region = self.terminal.stage.tiles.get(panel)
+            region = self.terminal.tiled_screen.tiles.get(panel)
             strips = (
                 [strip.crop(region.x, region.right) for strip in strips[region.y : region.bottom]] if region else []
             )

@@ -11,7 +11,7 @@ from subprocess import DEVNULL, PIPE
 import pytest
 
 import arkusz
-from arkusz.api import market, running, sending
+from arkusz.api import market, running_desk, sending
 from arkusz.model.clock import warsaw_now
 from arkusz.model.orders import Side, Terms
 from arkusz.simulator.exchange import Exchange
@@ -24,7 +24,7 @@ from tests.support.scripted import Script
 @pytest.fixture(autouse=True)
 def impatience(monkeypatch):
     monkeypatch.setattr(client, "Timing", partial(client.Timing, replay_quiet=0.02, first_retry=0.01))
-    monkeypatch.setattr(running, "OFFLINE_SECONDS", 0.1)
+    monkeypatch.setattr(running_desk, "OFFLINE_SECONDS", 0.1)
     monkeypatch.setattr(market, "_IMAGE_SECONDS", 0)
 
 

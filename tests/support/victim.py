@@ -17,7 +17,7 @@ async def main(venue, folder, step, command, *ports):
     desk = Desk(client, lambda simulated: Path(folder), Preferences(Path(folder, "lists.db")), Policy(), ["KGHM"])
     running = asyncio.create_task(desk.run())
     await desk.until(lambda: desk.ready)
-    journal, writes = desk.archive.journal, 0
+    journal, writes = desk.storage.journal, 0
     save = journal.save
 
     def save_or_die(*arguments, **keywords):

@@ -8,18 +8,18 @@ from msgspec.structs import replace
 
 from arkusz.gpw.collars import static_collar
 from arkusz.language import _
-from arkusz.model.accounts import Account, bare_account
+from arkusz.model.accounts import Account, account_id
 from arkusz.model.events import Fill
 from arkusz.model.numbers import quoted
 from arkusz.model.orders import Side, Terms
 from arkusz.simulator.broker.bookkeeping import PriceOf, book_trade, worth
-from arkusz.simulator.broker.cover import check_cover, fee_on_more
+from arkusz.simulator.broker.buying_power import check_buying_power, fee_on_more
 from arkusz.simulator.broker.records import Ledger, Records, UserOrder
 from arkusz.simulator.broker.statement import statement
-from arkusz.simulator.matching.admission import check_change, check_new
 from arkusz.simulator.matching.market import Market
 from arkusz.simulator.matching.order import Order
-from arkusz.simulator.refusal import Ground, RefusalError
+from arkusz.simulator.matching.validation import check_change, check_new
+from arkusz.simulator.refusal import RefusalError, RejectReason
 from arkusz.simulator.timetable import Timetable, local
 
 
@@ -37,13 +37,15 @@ class Broker:
         return min((order.lapses for order in self.open_orders.values()), default=math.inf)
 
     def ledger(self, account: str) -> Ledger:
-        if (ledger := self._records.ledgers.get(bare_account(account))) is None:
+        if (ledger := self._records.ledgers.get(account_id(account))) is None:
             raise RefusalError(_("There is no account {number}").format(number=quoted(account)))
         return ledger
 
     def order(self, order_id: str) -> UserOrder:
         if (order := self._records.orders.get(order_id)) is None:
-            raise RefusalError(_("There is no order {number}").format(number=quoted(order_id)), Ground.UNKNOWN_ORDER)
+            raise RefusalError(
+                _("There is no order {number}").format(number=quoted(order_id)), RejectReason.UNKNOWN_ORDER
+            )
         return order
 
     def open_order(self, order_id: str) -> UserOrder:
@@ -66,7 +68,7 @@ class Broker:
             cover_price=_cover_price(market, terms),
             tags=tags,
         )
-        check_cover(ledger, self._open_on(ledger), order)
+        check_buying_power(ledger, self._open_on(ledger), order)
         self._records.next_order += 1
         self._records.orders[order.order_id] = self.open_orders[order.order_id] = order
         self._report(order, now)
@@ -79,7 +81,7 @@ class Broker:
         check_change(market, order, terms)
         lapses = order.lapses if terms.expire_date == order.terms.expire_date else self._lapse(terms, now)
         wanted = replace(order, terms=terms, changed=now, lapses=lapses, cover_price=_cover_price(market, terms))
-        check_cover(ledger, self._open_on(ledger), wanted)
+        check_buying_power(ledger, self._open_on(ledger), wanted)
         order.changed, order.lapses, order.cover_price = now, lapses, wanted.cover_price
         order.revision = wanted.revision = order.revision + 1
         self.reports.append(wanted)

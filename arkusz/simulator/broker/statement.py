@@ -7,7 +7,7 @@ from arkusz.model.accounts import Account, AccountKind, Position
 from arkusz.model.instruments import Kind
 from arkusz.model.numbers import to_cents
 from arkusz.simulator.broker.bookkeeping import OTP_COVER, PriceOf, total, worth
-from arkusz.simulator.broker.cover import held_funds, held_shares, position_margin
+from arkusz.simulator.broker.buying_power import held_funds, held_shares, position_margin
 from arkusz.simulator.broker.records import Ledger, UserOrder
 
 _ZERO = Decimal(0)

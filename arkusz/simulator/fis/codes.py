@@ -3,8 +3,8 @@
 from arkusz.model.instruments import Instrument
 from arkusz.simulator.broker.records import UserOrder
 from arkusz.simulator.exchange import Exchange
+from arkusz.venues.fis.fields import CASH_MARKET_GLID
 from arkusz.venues.fis.slc import Entry
-from arkusz.venues.fis.warsaw import CASH_MARKET_GLID
 
 
 def entry(instrument: Instrument) -> Entry:

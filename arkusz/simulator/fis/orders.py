@@ -5,18 +5,17 @@ from msgspec.structs import replace
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import quoted
 from arkusz.model.orders import Operation, OrderType, Terms, Validity
-from arkusz.simulator.broker.opening import CASH_ACCOUNT, DERIVATIVES_ACCOUNT
+from arkusz.simulator.broker.new_accounts import CASH_ACCOUNT, DERIVATIVES_ACCOUNT
 from arkusz.simulator.broker.records import UserOrder
 from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.fis import codes
 from arkusz.simulator.fis.replies import ACCOUNT, REFERENCE, STOCK, ReplyBook, book_entry
 from arkusz.simulator.refusal import RefusalError
-from arkusz.venues.fis import warsaw
-from arkusz.venues.fis.coding import CodingError, Fields, checked
+from arkusz.venues.fis.codec import CodingError, Fields, checked
+from arkusz.venues.fis.fields import CASH_MARKET_GLID, LONGEST_ACCOUNT, LONGEST_REFERENCE, Field
 from arkusz.venues.fis.framing import Request
 from arkusz.venues.fis.sle import FLAG_POSITIONS, Command, Question, Reply, ReplyType
 from arkusz.venues.fis.terms import missing, read_terms, write_terms
-from arkusz.venues.fis.warsaw import Field
 
 _LONGEST_PAGE = 500
 
@@ -67,7 +66,7 @@ class Sle:
     def _instrument(self, command: Command) -> Instrument:
         if (instrument := codes.by_stock_code(self._exchange, command.stock)) is None:
             raise CodingError(f"There is no stock {quoted(command.stock)}")
-        if (glid := _required(command.fields, Field.GLID)) != warsaw.CASH_MARKET_GLID:
+        if (glid := _required(command.fields, Field.GLID)) != CASH_MARKET_GLID:
             raise CodingError(f"There is no market with GLID {quoted(glid)}")
         return instrument
 
@@ -75,8 +74,8 @@ class Sle:
         fields = command.fields
         _required(fields, Field.CLIENT_TYPE)
         tags = {
-            ACCOUNT: checked(fields.get(Field.ACCOUNT, ""), warsaw.LONGEST_ACCOUNT),
-            REFERENCE: checked(fields.get(Field.REFERENCE, ""), warsaw.LONGEST_REFERENCE),
+            ACCOUNT: checked(fields.get(Field.ACCOUNT, ""), LONGEST_ACCOUNT),
+            REFERENCE: checked(fields.get(Field.REFERENCE, ""), LONGEST_REFERENCE),
             STOCK: command.stock,
         }
         self._exchange.place(_terms(fields, instrument), tags)

@@ -5,24 +5,32 @@ from datetime import UTC
 from decimal import Decimal
 from itertools import islice
 
+from arkusz.gpw.status_codes import PHASES, TRADING_STATUSES
 from arkusz.model.market import Trade
 from arkusz.model.orders import OrderType, Side
 from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.fis import codes
 from arkusz.simulator.matching.book import PriceLevel
 from arkusz.simulator.matching.market import Market
-from arkusz.venues.fis import slc, values, warsaw
-from arkusz.venues.fis.coding import Fields, gl, is_plain
+from arkusz.venues.fis import slc, values
+from arkusz.venues.fis.codec import Fields, gl, is_plain
+from arkusz.venues.fis.fields import (
+    BEST_SLOTS,
+    CASH_MARKET_GLID,
+    DEPTH_SLOTS,
+    MODALITIES,
+    QuoteField,
+    Slot,
+)
 from arkusz.venues.fis.framing import Request
 from arkusz.venues.fis.values import written
-from arkusz.venues.fis.warsaw import QuoteField, Slot
 
 Outgoing = tuple[int, bytes]
 """A request's number and its data."""
 
 _ENTRIES_PER_MESSAGE = 100
-_PHASES = {phase: code for code, phase in reversed(warsaw.PHASES.items())}
-_SUSPENSIONS = {status: code for code, status in reversed(warsaw.SUSPENSIONS.items())}
+_PHASES = {phase: code for code, phase in reversed(PHASES.items())}
+_SUSPENSIONS = {status: code for code, status in reversed(TRADING_STATUSES.items())}
 _QUOTES = (Request.QUOTE, Request.FOLLOW_QUOTE)
 _UPDATES: dict[int, Request] = {
     **dict.fromkeys((Request.FOLLOW_QUOTE, Request.STOP_QUOTE), Request.QUOTE_UPDATE),
@@ -36,7 +44,7 @@ class Slc:
     def __init__(self, exchange: Exchange, depth: int) -> None:
         self._exchange = exchange
         self._depth = depth
-        self._watches: dict[tuple[Request, str], _Watch] = {}
+        self._watches: dict[tuple[Request, str], _QuoteSubscription] = {}
 
     def answer(self, request: int, data: bytes) -> list[Outgoing]:
         """What is already due goes first, so that a snapshot never runs ahead of the updates."""
@@ -56,20 +64,20 @@ class Slc:
     def _image(self, request: int, key: str) -> Outgoing:
         if (instrument := codes.by_key(self._exchange, key)) is None:
             return Request.UNKNOWN_KEY, gl(key if is_plain(key) else "")
-        watch = _Watch(self._exchange.market(instrument.isin), None if request in _QUOTES else self._depth)
+        watch = _QuoteSubscription(self._exchange.market(instrument.isin), None if request in _QUOTES else self._depth)
         if request in _UPDATES:
             self._watches[_UPDATES[request], key] = watch
         return request, slc.write_image(key, watch.told)
 
     def _dictionary(self, glids: list[str]) -> Iterator[Outgoing]:
-        listed = self._exchange.instruments() if warsaw.CASH_MARKET_GLID in glids else []
+        listed = self._exchange.instruments() if CASH_MARKET_GLID in glids else []
         for start in range(0, len(listed) or 1, _ENTRIES_PER_MESSAGE):
             end = start + _ENTRIES_PER_MESSAGE
             entries = list(map(codes.entry, listed[start:end]))
             yield Request.DICTIONARY, slc.write_dictionary(entries, more=end < len(listed))
 
 
-class _Watch:
+class _QuoteSubscription:
     """One instrument's book to some `depth` or, with none, its quote; and what the client has been told of it."""
 
     def __init__(self, market: Market, depth: int | None) -> None:
@@ -98,7 +106,7 @@ class _Watch:
     def _fields(self) -> Fields:
         market = self._market
         if self._depth:
-            return _book_fields(market, warsaw.DEPTH_SLOTS, self._depth)
+            return _book_fields(market, DEPTH_SLOTS, self._depth)
         tape = market.tape
         fields: Fields = {
             QuoteField.VOLUME: "" if market.listing.members else str(tape.volume),
@@ -114,7 +122,7 @@ class _Watch:
             QuoteField.REFERENCE: written(tape.reference),
         }
         last = _trade_fields(tape.trades[-1]) if tape.trades else {}
-        return _book_fields(market, warsaw.BEST_SLOTS, 1) | last | fields
+        return _book_fields(market, BEST_SLOTS, 1) | last | fields
 
 
 def _trade_fields(trade: Trade) -> Fields:
@@ -139,4 +147,4 @@ def _book_fields(market: Market, slots: tuple[Slot, ...], depth: int) -> Fields:
 def _price(level: PriceLevel) -> str:
     if isinstance(level.price, Decimal):
         return written(level.price)
-    return warsaw.MODALITIES[OrderType.PCR if level.price <= {OrderType.PCR, OrderType.PCRO} else OrderType.PKC]
+    return MODALITIES[OrderType.PCR if level.price <= {OrderType.PCR, OrderType.PCRO} else OrderType.PKC]

@@ -14,17 +14,17 @@ from arkusz.simulator.catalogue import unit_value
 from arkusz.simulator.exchange import Exchange, Report
 from arkusz.simulator.fis.codes import exchange_number
 from arkusz.simulator.timetable import local
-from arkusz.venues.fis import values, warsaw
-from arkusz.venues.fis.coding import LONGEST_VALUE, Fields, is_plain
+from arkusz.venues.fis import values
+from arkusz.venues.fis.codec import LONGEST_VALUE, Fields, is_plain
+from arkusz.venues.fis.fields import CASH_MARKET_GLID, CLIENT, STATUSES, Field
 from arkusz.venues.fis.settings import USUAL_ACCOUNT
 from arkusz.venues.fis.sle import COMMANDS, Command, Reply, ReplyType
 from arkusz.venues.fis.terms import write_terms
-from arkusz.venues.fis.warsaw import Field
 
 ACCOUNT, REFERENCE, STOCK = "account", "reference", "stock"
 """An order's tags: what its sender called things."""
 
-_STATUSES = {status: code for code, status in reversed(warsaw.STATUSES.items())}
+_STATUSES = {status: code for code, status in reversed(STATUSES.items())}
 
 
 class ReplyBook:
@@ -95,7 +95,7 @@ def order_fields(order: UserOrder) -> Fields:
         Field.ACCOUNT: order.tags.get(ACCOUNT, USUAL_ACCOUNT),
         Field.REFERENCE: order.tags.get(REFERENCE, ""),
         Field.EXCHANGE_NUMBER: exchange_number(order),
-        Field.CLIENT_TYPE: warsaw.CLIENT,
+        Field.CLIENT_TYPE: CLIENT,
         Field.STATUS: _STATUSES[order.status],
         Field.ORDER_TIME: local(order.changed).strftime(values.MOMENT),
         Field.REMAINING: str(order.leaves),
@@ -103,7 +103,7 @@ def order_fields(order: UserOrder) -> Fields:
         Field.EXECUTED: str(order.filled),
         Field.REPLACED_NUMBER: exchange_number(order, 1) if order.revision else "",
         Field.REJECT_CODE: _wire_text(order.note),
-        Field.GLID: warsaw.CASH_MARKET_GLID,
+        Field.GLID: CASH_MARKET_GLID,
         Field.ORDER_ID: order.order_id,
     }
 

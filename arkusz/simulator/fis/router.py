@@ -8,7 +8,7 @@ from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.fis.quotes import Outgoing, Slc
 from arkusz.simulator.sockets import MAX_UNREAD
 from arkusz.venues.fis import logon, password, values
-from arkusz.venues.fis.coding import Reader, glc
+from arkusz.venues.fis.codec import Reader, glc
 from arkusz.venues.fis.framing import (
     IDENTIFICATION_SIZE,
     Framer,

@@ -9,14 +9,14 @@ from itertools import cycle
 
 from msgspec.structs import replace
 
-from arkusz.simulator.driving import drive
 from arkusz.simulator.exchange import Exchange, Report
 from arkusz.simulator.faults import Fault, Faults
 from arkusz.simulator.fis.orders import Sle, is_wanted
 from arkusz.simulator.fis.quotes import Slc
 from arkusz.simulator.fis.router import SUBNODES, Client, Session
+from arkusz.simulator.serving import drive
 from arkusz.simulator.sockets import Sockets
-from arkusz.venues.fis.coding import CodingError, Reader
+from arkusz.venues.fis.codec import CodingError, Reader
 from arkusz.venues.fis.framing import FramingError, Message, Request, Server, read_body
 from arkusz.venues.fis.sle import REJECTS, Command, Question, Reply, ReplyType
 

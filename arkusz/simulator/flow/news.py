@@ -34,7 +34,7 @@ _WELCOME = (
 )
 
 
-class Newsroom:
+class NewsGenerator:
     def __init__(self, seed: int, now: float, slowdown: float) -> None:
         self._random = Random(f"{seed} news")
         self._gap = _MEAN_GAP_SECONDS * slowdown

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from arkusz.language import _
 from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.nol3 import messages, quotes
-from arkusz.simulator.nol3.reading import named_instrument, request_id
+from arkusz.simulator.nol3.request_fields import named_instrument, request_id
 from arkusz.simulator.refusal import RefusalError
 from arkusz.venues.nol3 import codes, values
 from arkusz.venues.nol3.fixml import Element, FixmlError, element, serialise
@@ -15,7 +15,7 @@ class MarketData:
     def __init__(self, exchange: Exchange, depth: int) -> None:
         self._exchange = exchange
         self._depth = depth
-        self._filter: dict[str, quotes.Watch] = {}
+        self._filter: dict[str, quotes.QuoteSubscription] = {}
         self._filter_id = 0
         self._session_id: int | None = None
 
@@ -72,7 +72,7 @@ class MarketData:
         self._filter_id = number
         self.start_afresh()
         for isin in isins:
-            self._filter[isin] = quotes.Watch(
+            self._filter[isin] = quotes.QuoteSubscription(
                 self._exchange.market(isin), entry_types, 1 if depth == "1" else self._depth
             )
         return element("MktDataFull", ReqID=number)

@@ -21,7 +21,7 @@ from arkusz.venues.nol3.fixml import ENCODING, Element, element
 from arkusz.venues.nol3.terms import terms_attributes, terms_children
 
 MOMENT = "%Y%m%d-%H:%M:%S"
-HANDLE_OFFSET = 500_000_000  # an order's OrdID is its OrdID2 plus this
+ORD_ID_OFFSET = 500_000_000  # an order's OrdID is its OrdID2 plus this
 
 _STATUSES = {Status.FILLED: "2", Status.CANCELLED: "4", Status.EXPIRED: "81", Status.REJECTED: "8"}
 _FUND_NAMES = {fund: name for name, fund in codes.FUNDS.items()}
@@ -115,7 +115,7 @@ def _commission(fee: Decimal) -> Element:
 
 
 def _ids(order: UserOrder) -> dict[str, object]:
-    return {"OrdID": int(order.order_id) + HANDLE_OFFSET, "OrdID2": order.order_id, "ExecID": 0}
+    return {"OrdID": int(order.order_id) + ORD_ID_OFFSET, "OrdID2": order.order_id, "ExecID": 0}
 
 
 def _state(order: UserOrder) -> dict[str, object]:

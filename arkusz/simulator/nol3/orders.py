@@ -6,13 +6,13 @@ from collections import deque
 from msgspec.structs import replace
 
 from arkusz.language import _
-from arkusz.model.accounts import bare_account
+from arkusz.model.accounts import account_id
 from arkusz.model.orders import OrderType, Status, Terms, Validity
 from arkusz.simulator.broker.records import UserOrder
 from arkusz.simulator.exchange import Exchange
-from arkusz.simulator.nol3.messages import HANDLE_OFFSET, acknowledgement
-from arkusz.simulator.nol3.reading import named_instrument
-from arkusz.simulator.refusal import Ground, RefusalError
+from arkusz.simulator.nol3.messages import ORD_ID_OFFSET, acknowledgement
+from arkusz.simulator.nol3.request_fields import named_instrument
+from arkusz.simulator.refusal import RefusalError, RejectReason
 from arkusz.venues.nol3 import codes, values
 from arkusz.venues.nol3.fixml import Element, FixmlError
 from arkusz.venues.nol3.terms import read_side, read_terms
@@ -71,19 +71,19 @@ class OrderRequests:
 
     def _target(self, request: Element) -> UserOrder:
         """The order named by OrdID, OrdID2 or OrigID. Whatever else the request says of it must be true."""
-        handle, number = values.count(request.get("OrdID")), values.count(request.get("OrdID2"))
-        if handle and number and handle != number + HANDLE_OFFSET:
-            raise RefusalError("OrdID and OrdID2 are not of the same order", Ground.UNKNOWN_ORDER)
-        if handle and handle <= HANDLE_OFFSET:
-            raise RefusalError(f"There is no order with OrdID {handle}", Ground.UNKNOWN_ORDER)
-        number = number or (handle and handle - HANDLE_OFFSET)
+        venue_order_id, number = values.count(request.get("OrdID")), values.count(request.get("OrdID2"))
+        if venue_order_id and number and venue_order_id != number + ORD_ID_OFFSET:
+            raise RefusalError("OrdID and OrdID2 are not of the same order", RejectReason.UNKNOWN_ORDER)
+        if venue_order_id and venue_order_id <= ORD_ID_OFFSET:
+            raise RefusalError(f"There is no order with OrdID {venue_order_id}", RejectReason.UNKNOWN_ORDER)
+        number = number or (venue_order_id and venue_order_id - ORD_ID_OFFSET)
         order_id = str(number) if number else self.by_client_id.get(values.text(request, "OrigID"))
         if order_id is None:
-            raise RefusalError("The request names no known order", Ground.UNKNOWN_ORDER)
+            raise RefusalError("The request names no known order", RejectReason.UNKNOWN_ORDER)
         order = self._exchange.user_order(order_id)
         terms, named = order.terms, values.text(request.find("Instrmt"), "ID", "Sym").upper()
         if (
-            bare_account(values.text(request, "Acct")) not in ("", terms.account)
+            account_id(values.text(request, "Acct")) not in ("", terms.account)
             or (request.get("Side") and read_side(request) is not terms.side)
             or named not in ("", terms.instrument.isin, terms.instrument.symbol)
         ):

@@ -4,13 +4,13 @@ from collections.abc import Collection, Iterator
 from decimal import Decimal
 from itertools import islice
 
+from arkusz.gpw.status_codes import TRADING_STATUSES
 from arkusz.model.instruments import Instrument
 from arkusz.model.market import Phase, Trade
 from arkusz.model.orders import OrderType, Side
 from arkusz.simulator.matching.book import PriceLevel
 from arkusz.simulator.matching.market import Market
 from arkusz.simulator.nol3.messages import MOMENT, price_text
-from arkusz.venues.nol3 import codes
 from arkusz.venues.nol3.fixml import ROOT_CLOSE, ROOT_OPEN
 
 _PHASES = {
@@ -20,7 +20,7 @@ _PHASES = {
     Phase.AT_LAST: "R",
     Phase.CLOSED: "B",
 }
-_STATUSES = {status: code for code, status in reversed(codes.TRADING_STATUSES.items())}
+_STATUSES = {status: code for code, status in reversed(TRADING_STATUSES.items())}
 _SIDES = {Side.BUY: "0", Side.SELL: "1"}
 _NO_LIMIT_WORDS = {OrderType.PCR: "PCR", OrderType.PCRO: "PCRO"}
 
@@ -38,7 +38,7 @@ def bars(market: Market) -> str:
     return f"<SimBars>{_named(market.listing.instrument)}{rows}</SimBars>"
 
 
-class Watch:
+class QuoteSubscription:
     """One instrument in the filter, and what the client has been told of it."""
 
     def __init__(self, market: Market, entry_types: Collection[str], depth: int) -> None:

@@ -5,13 +5,13 @@ from collections import deque
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
-from arkusz.simulator.driving import TICK_SECONDS, drive
 from arkusz.simulator.exchange import Exchange, Report
 from arkusz.simulator.faults import Fault, Faults
 from arkusz.simulator.nol3.market_data import MarketData
 from arkusz.simulator.nol3.orders import OrderRequests
 from arkusz.simulator.nol3.pushes import Pushes
 from arkusz.simulator.nol3.session import OPERATIONS, Session, read_request, unreadable
+from arkusz.simulator.serving import TICK_SECONDS, drive
 from arkusz.simulator.sockets import MAX_UNREAD, Sockets, until_closed
 from arkusz.venues.nol3 import codes
 from arkusz.venues.nol3.fixml import FixmlError

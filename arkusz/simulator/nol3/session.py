@@ -7,7 +7,7 @@ from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.nol3.market_data import MarketData
 from arkusz.simulator.nol3.messages import MOMENT, business_reject
 from arkusz.simulator.nol3.orders import OrderRequests
-from arkusz.simulator.refusal import Ground, RefusalError
+from arkusz.simulator.refusal import RefusalError, RejectReason
 from arkusz.venues.nol3 import values
 from arkusz.venues.nol3.fixml import Element, FixmlError, element, parse, serialise
 
@@ -15,7 +15,12 @@ OPERATIONS = ("Order", "OrdCxlRplcReq", "OrdCxlReq")
 
 _USER = "BOS"  # also the password
 _UNKNOWN_MESSAGE, _MALFORMED, _NOT_AUTHORISED = "3", "5", "6"
-_REASONS = {Ground.OTHER: "0", Ground.UNKNOWN_ORDER: "1", Ground.UNKNOWN_INSTRUMENT: "2", Ground.OFF_TICK: "18"}
+_REASONS = {
+    RejectReason.OTHER: "0",
+    RejectReason.UNKNOWN_ORDER: "1",
+    RejectReason.UNKNOWN_INSTRUMENT: "2",
+    RejectReason.OFF_TICK: "18",
+}
 
 
 def read_request(body: bytes) -> Element:
@@ -65,7 +70,7 @@ class Session:
         except FixmlError as error:
             return unreadable(str(error), about)
         except RefusalError as error:
-            reply = business_reject(about, _REASONS[error.ground], str(error))
+            reply = business_reject(about, _REASONS[error.reason], str(error))
         return reply if isinstance(reply, bytes) else serialise(reply)
 
     def _user_request(self, request: Element) -> Element:

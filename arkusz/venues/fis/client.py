@@ -14,33 +14,33 @@ from arkusz.model.clock import Clock, warsaw_now
 from arkusz.model.events import Link, LinkChanged, LoggedIn, QuotesRefused
 from arkusz.model.instruments import Instrument, InstrumentQuery
 from arkusz.model.orders import Operation, OrderType, Terms, Validity
-from arkusz.venues.fis import warsaw
-from arkusz.venues.fis.admission import Admission, BarredError
-from arkusz.venues.fis.coding import CodingError
+from arkusz.venues.fis.codec import CodingError
 from arkusz.venues.fis.connection import Connection, Timing
-from arkusz.venues.fis.describing import frame_text
 from arkusz.venues.fis.dictionary import Dictionary
+from arkusz.venues.fis.fields import MODALITIES, VALIDITIES
+from arkusz.venues.fis.frame_text import frame_text
 from arkusz.venues.fis.framing import Server
-from arkusz.venues.fis.logon import Greeting
+from arkusz.venues.fis.logon import LogonReply
+from arkusz.venues.fis.logon_guard import LogonBarredError, LogonGuard
 from arkusz.venues.fis.market_data import MarketData
+from arkusz.venues.fis.order_session import OrderSession
 from arkusz.venues.fis.orders import OrderWriter
 from arkusz.venues.fis.password import Password
 from arkusz.venues.fis.reports import Origin
 from arkusz.venues.fis.settings import USUAL_ACCOUNT, FisSettings
-from arkusz.venues.fis.trading import Trading
-from arkusz.venues.protocol import Answer, Emit, NoAnswer, NotSent, Offer, Tap, Target
+from arkusz.venues.protocol import Answer, Emit, NoAnswer, NotSent, Offer, OrderRef, Tap
 from arkusz.venues.tasks import first_to_end
 
 OFFER = Offer(
     title="FIS",
-    order_types=tuple(each for each in OrderType if each in warsaw.MODALITIES),
-    validities=tuple(each for each in Validity if each in warsaw.VALIDITIES),
+    order_types=tuple(each for each in OrderType if each in MODALITIES),
+    validities=tuple(each for each in Validity if each in VALIDITIES),
     broker_triggers=False,
     deferred_payment=False,
     statement=False,
     news=False,
     delay=False,
-    references=True,
+    echoes_client_order_id=True,
     max_instruments=100,  # FIS states no limit, and the saved filters serve every venue
     operations_per_window=None,
     window_seconds=0,
@@ -61,11 +61,11 @@ class FisVenue:
         self._settings = settings
         self._password = password
         self._timing = timing or Timing()
-        self._admission = Admission()
+        self._logon_guard = LogonGuard()
         self._dictionary = Dictionary()
         self._listed = asyncio.Event()
         self._writer = OrderWriter(settings, self._dictionary)
-        self._trading: Trading | None = None
+        self._order_session: OrderSession | None = None
         self._market_data: MarketData | None = None
         self._wanted: Sequence[Instrument] = ()
         self._clock: Clock = warsaw_now
@@ -89,8 +89,8 @@ class FisVenue:
             self._market_data.watch(instruments)
 
     def replay(self) -> None:
-        if self._trading:  # or else the next logon brings one
-            self._trading.replay()
+        if self._order_session:  # or else the next logon brings one
+            self._order_session.replay()
 
     def frame_text(self, frame: bytes) -> str:
         return frame_text(frame)
@@ -103,42 +103,42 @@ class FisVenue:
         listed = self._dictionary.instruments.values()
         return [each for each in listed if all(getattr(each, name) == value for name, value in wanted)]
 
-    async def place(self, reference: str, terms: Terms) -> Answer:
-        return await self._send(Operation.NEW, reference, Target(None, None, terms), terms)
+    async def place(self, client_order_id: str, terms: Terms) -> Answer:
+        return await self._send(Operation.NEW, client_order_id, OrderRef(None, None, terms), terms)
 
-    async def modify(self, reference: str, target: Target, terms: Terms) -> Answer:
-        return await self._send(Operation.MODIFY, reference, target, terms)
+    async def modify(self, client_order_id: str, target: OrderRef, terms: Terms) -> Answer:
+        return await self._send(Operation.MODIFY, client_order_id, target, terms)
 
-    async def cancel(self, reference: str, target: Target) -> Answer:
-        return await self._send(Operation.CANCEL, reference, target, target.terms)
+    async def cancel(self, client_order_id: str, target: OrderRef) -> Answer:
+        return await self._send(Operation.CANCEL, client_order_id, target, target.terms)
 
-    async def status(self, target: Target) -> Answer:
-        if (trading := self._trading) is None:
+    async def status(self, target: OrderRef) -> Answer:
+        if (order_session := self._order_session) is None:
             return self._not_sent()
         try:
-            return await trading.status(target, self._origin(trading, target, "").stock)
+            return await order_session.status(target, self._origin(order_session, target, "").stock)
         except VenueError as error:
             return NoAnswer(str(error))
 
-    async def _send(self, operation: Operation, reference: str, target: Target, terms: Terms) -> Answer:
-        if (trading := self._trading) is None or Server.SLE in self._troubles:
+    async def _send(self, operation: Operation, client_order_id: str, target: OrderRef, terms: Terms) -> Answer:
+        if (order_session := self._order_session) is None or Server.SLE in self._troubles:
             return self._not_sent()
         try:
-            origin = self._origin(trading, target, reference)
-            return await trading.send(self._writer.command(operation, origin, terms, target.handle))
+            origin = self._origin(order_session, target, client_order_id)
+            return await order_session.send(self._writer.command(operation, origin, terms, target.venue_order_id))
         except CodingError as error:
             return NotSent(str(error))
 
-    def _origin(self, trading: Trading, target: Target, reference: str) -> Origin:
+    def _origin(self, order_session: OrderSession, target: OrderRef, client_order_id: str) -> Origin:
         """An order from elsewhere keeps the reference and the stock code that it was given there."""
-        known = trading.reports.origins.get(target.order_id or "")
-        return known or self._writer.origin(target.terms.instrument, reference)
+        known = order_session.reports.origins.get(target.order_id or "")
+        return known or self._writer.origin(target.terms.instrument, client_order_id)
 
     def _not_sent(self) -> NotSent:
         return NotSent(self._troubles.get(Server.SLE) or _("There is no connection to the broker yet"))
 
     async def _keep_up(
-        self, server: Server, serve: Callable[[Connection, Greeting], Awaitable[None]], tap: Tap
+        self, server: Server, serve: Callable[[Connection, LogonReply], Awaitable[None]], tap: Tap
     ) -> None:
         """Raises once neither server can be tried again."""
         timing, pause = self._timing, self._timing.first_retry
@@ -146,7 +146,7 @@ class FisVenue:
             began = time.monotonic()
             try:
                 await self._session(server, serve, tap)
-            except BarredError as error:
+            except LogonBarredError as error:
                 self._barred.add(server)
                 if self._barred == set(Server):
                     raise
@@ -159,41 +159,41 @@ class FisVenue:
             await asyncio.sleep(pause)
 
     async def _session(
-        self, server: Server, serve: Callable[[Connection, Greeting], Awaitable[None]], tap: Tap
+        self, server: Server, serve: Callable[[Connection, LogonReply], Awaitable[None]], tap: Tap
     ) -> None:
-        admission, timing = self._admission, self._timing
+        logon_guard, timing = self._logon_guard, self._timing
         async with AsyncExitStack() as session:
-            async with admission.turn():
-                admission.check(server)
+            async with logon_guard.turn():
+                logon_guard.check(server)
                 opening = Connection.open(server, self._settings, self._password, tap, timing.connect)
                 connection = await session.enter_async_context(opening)
-                with admission.judging(server):
-                    greeting = await connection.log_on(timing.logon)
-                admission.accepted()
-            self._clock = greeting.clock()
-            with admission.judging(server):
-                await serve(connection, greeting)
+                with logon_guard.judging(server):
+                    logon_reply = await connection.log_on(timing.logon)
+                logon_guard.accepted()
+            self._clock = logon_reply.clock()
+            with logon_guard.judging(server):
+                await serve(connection, logon_reply)
 
-    async def _trade(self, connection: Connection, greeting: Greeting) -> None:
+    async def _trade(self, connection: Connection, logon_reply: LogonReply) -> None:
         settings = self._settings
         if settings.stock_code == "local" and not self._listed.is_set():  # reports could not be read without it
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._listed.wait(), self._timing.reply)
             if not self._listed.is_set():
                 raise VenueError(_("Orders need the local codes, and the SLC has not sent them"))
-        if greeting.simulated != self._simulated:
-            self._announce(greeting)
-        trouble = _missing(settings) if settings.missing and not greeting.simulated else ""
-        self._trading = Trading(connection, settings.logon_user, self._dictionary, self._timing, self._emit)
+        if logon_reply.simulated != self._simulated:
+            self._announce(logon_reply)
+        trouble = _missing(settings) if settings.missing and not logon_reply.simulated else ""
+        self._order_session = OrderSession(connection, settings.logon_user, self._dictionary, self._timing, self._emit)
         try:
-            await self._trading.run(lambda: self._report(Server.SLE, trouble))
+            await self._order_session.run(lambda: self._report(Server.SLE, trouble))
         finally:
-            self._trading = None
+            self._order_session = None
 
-    async def _quote(self, connection: Connection, greeting: Greeting) -> None:
+    async def _quote(self, connection: Connection, logon_reply: LogonReply) -> None:
         market_data = MarketData(connection, self._settings.glid, self._dictionary, self.now, self._timing, self._emit)
         self._troubles.pop(Server.SLC, None)
-        self._announce(greeting)
+        self._announce(logon_reply)
         self._market_data = market_data
         market_data.watch(self._wanted)
         try:
@@ -205,10 +205,10 @@ class FisVenue:
         self._listed.set()
         self._report(Server.SLC, "")
 
-    def _announce(self, greeting: Greeting) -> None:
+    def _announce(self, logon_reply: LogonReply) -> None:
         """LoggedIn empties the desk's books and picks its journal. While the SLE is up, its word on that stands."""
-        if self._trading is None:
-            self._simulated = greeting.simulated
+        if self._order_session is None:
+            self._simulated = logon_reply.simulated
         self._emit([LoggedIn(simulated=bool(self._simulated))])
         if self._market_data:
             self._market_data.start_afresh()
@@ -225,10 +225,10 @@ class FisVenue:
         if server is Server.SLC and trouble:
             self._emit([QuotesRefused(_("No quotes. {reason}").format(reason=trouble))])
         if Server.SLE not in troubles:
-            link = LinkChanged(Link.ONLINE if self._trading else Link.CONNECTING)
+            link = LinkChanged(Link.ONLINE if self._order_session else Link.CONNECTING)
         else:
             link = LinkChanged(
-                Link.QUOTES_ONLY if self._market_data or self._trading else Link.OFFLINE, troubles[Server.SLE]
+                Link.QUOTES_ONLY if self._market_data or self._order_session else Link.OFFLINE, troubles[Server.SLE]
             )
         if link != self._link:
             self._link = link

@@ -11,9 +11,9 @@ from arkusz.errors import VenueError
 from arkusz.language import _
 from arkusz.model.events import Event, Unreadable
 from arkusz.venues.fis import logon
-from arkusz.venues.fis.coding import CodingError
+from arkusz.venues.fis.codec import CodingError
 from arkusz.venues.fis.framing import IDENTIFICATION, Framer, Message, Request, Server, frame, read_body, write_body
-from arkusz.venues.fis.logon import Greeting, Reason
+from arkusz.venues.fis.logon import LogonReply, Reason
 from arkusz.venues.fis.password import Password, hide_password
 from arkusz.venues.fis.settings import FisSettings
 from arkusz.venues.network import cause_of
@@ -94,7 +94,7 @@ class Connection:
     def is_open(self) -> bool:
         return self._logged_on and not (self._writer.is_closing() or self._reader.at_eof())
 
-    async def log_on(self, seconds: float) -> Greeting:
+    async def log_on(self, seconds: float) -> LogonReply:
         self._tap("request", [IDENTIFICATION])
         self._writer.write(IDENTIFICATION)
         self._write(Request.LOGON, logon.logon(self.server, self._user, self._password))
@@ -104,12 +104,14 @@ class Connection:
         except TimeoutError as error:
             text = _("The {server} did not answer the logon within {seconds:g} s")
             raise VenueError(text.format(server=self.server.name, seconds=seconds)) from error
-        greeting = logon.read_greeting(message.data)
+        logon_reply = logon.read_greeting(message.data)
         if message.request == Request.LOGOFF:
             text = _("The logon to the {server} was refused ({reason})")
-            raise DismissedError(text.format(server=self.server.name, reason=greeting.reason.text), greeting.reason)
+            raise DismissedError(
+                text.format(server=self.server.name, reason=logon_reply.reason.text), logon_reply.reason
+            )
         self._calling, self._logged_on = message.called, True
-        return greeting
+        return logon_reply
 
     def send(self, request: Request, data: bytes) -> bool:
         """False, or CodingError, if not one byte has left."""

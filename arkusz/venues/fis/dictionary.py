@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from arkusz.gpw.contracts import future_class
 from arkusz.gpw.listings import tickers
 from arkusz.model.instruments import Instrument, Kind
+from arkusz.venues.fis.fields import CASH_MARKET_GLID
 from arkusz.venues.fis.slc import Entry
-from arkusz.venues.fis.warsaw import CASH_MARKET_GLID
 
 _OPTION = re.compile(r"OW20[A-X][0-9]{6}")
 _ETF_GROUP = "85"

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from arkusz.errors import VenueError
 from arkusz.language import _
-from arkusz.venues.fis.coding import CodingError, Reader, digits, filler
+from arkusz.venues.fis.codec import CodingError, Reader, digits, filler
 
 IDENTIFICATION_SIZE = 16
 IDENTIFICATION = b"ARKUSZ".ljust(IDENTIFICATION_SIZE)

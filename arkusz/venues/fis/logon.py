@@ -9,7 +9,7 @@ from msgspec import Struct
 from arkusz.language import N_, _
 from arkusz.model.clock import Clock, running_clock, warsaw_now
 from arkusz.venues.fis import password, values
-from arkusz.venues.fis.coding import CodingError, Reader, digits, filler, gl_values
+from arkusz.venues.fis.codec import CodingError, Reader, digits, filler, gl_values
 from arkusz.venues.fis.framing import Server
 
 # Not part of FIS: the simulator's own pairs in its 1100.
@@ -72,7 +72,7 @@ class Reason(Struct, frozen=True):
         return self.code % 10 == 0 if self.code < _COMPOSED else not self.may_pass
 
 
-class Greeting(Struct, frozen=True):
+class LogonReply(Struct, frozen=True):
     """A server's 1100 or 1102."""
 
     reason: Reason
@@ -101,11 +101,11 @@ def write_pairs(pairs: Mapping[str, str]) -> bytes:
     return gl_values(chain.from_iterable(pairs.items()))
 
 
-def read_greeting(data: bytes) -> Greeting:
+def read_greeting(data: bytes) -> LogonReply:
     """The request's number has said yes or no already, so what cannot be read of the rest is left out."""
     rest, code, found = data[3 + password.WIDTH :], 0, []
     with suppress(CodingError):
         code = Reader(rest).glc()
         for value in Reader(rest[1:].lstrip(b" ")).gl_values():
             found.append(value)
-    return Greeting(Reason(code), dict(zip(found[::2], found[1::2], strict=False)))
+    return LogonReply(Reason(code), dict(zip(found[::2], found[1::2], strict=False)))

@@ -11,7 +11,7 @@ from arkusz.model.clock import Clock
 from arkusz.model.events import Event, InstrumentRefused, Subscribed
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.venues.fis import slc
-from arkusz.venues.fis.coding import Fields, gl, is_plain
+from arkusz.venues.fis.codec import Fields, gl, is_plain
 from arkusz.venues.fis.connection import Connection, Timing, unexpected
 from arkusz.venues.fis.dictionary import Dictionary
 from arkusz.venues.fis.framing import Message, Request

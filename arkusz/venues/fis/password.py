@@ -9,7 +9,7 @@ import threading
 from arkusz.errors import InputError
 from arkusz.files.console import has_keyboard
 from arkusz.language import _
-from arkusz.venues.fis.coding import is_plain
+from arkusz.venues.fis.codec import is_plain
 from arkusz.venues.fis.framing import HEADER_SIZE, Request, request_of
 
 log = logging.getLogger(__name__)

@@ -5,15 +5,23 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 from arkusz.model.clock import WARSAW, Clock
-from arkusz.model.events import BookReset, Event, Figure, SessionChanged, Unreadable
+from arkusz.model.events import BookReset, Event, SessionChanged, Statistic, Unreadable
+from arkusz.gpw.status_codes import PHASES, TRADING_STATUSES
 from arkusz.model.market import Level, Trade, TradingStatus
-from arkusz.venues.fis import values, warsaw
-from arkusz.venues.fis.coding import CodingError, Fields, bad_value
-from arkusz.venues.fis.warsaw import QuoteField, Slot
+from arkusz.venues.fis import values
+from arkusz.venues.fis.codec import CodingError, Fields, bad_value
+from arkusz.venues.fis.fields import (
+    BEST_SLOTS,
+    DEPTH_SLOTS,
+    NO_LIMIT_PRICES,
+    STATISTICS,
+    QuoteField,
+    Slot,
+)
 
 _CLOCK_ERROR = timedelta(minutes=5)
-_BEST_SLOT_OF = {number: slot for slot in warsaw.BEST_SLOTS for number in (slot.price, slot.size)}
-_DEPTH_SLOT_OF = {number: slot for slot in warsaw.DEPTH_SLOTS for number in (slot.price, slot.size, slot.orders)}
+_BEST_SLOT_OF = {number: slot for slot in BEST_SLOTS for number in (slot.price, slot.size)}
+_DEPTH_SLOT_OF = {number: slot for slot in DEPTH_SLOTS for number in (slot.price, slot.size, slot.orders)}
 _OF_TRADE = {QuoteField.LAST, QuoteField.TIME, QuoteField.VOLUME}
 _OF_REFERENCE = {QuoteField.REFERENCE, QuoteField.PREVIOUS_CLOSE}
 _OF_SESSION = {QuoteField.PHASE, QuoteField.SUSPENSION}
@@ -43,7 +51,7 @@ class Ticker:
         quote |= fields
         if changed & _OF_TRADE:
             self._skipping_bad(self._trade, changed)
-        for number in changed & warsaw.FIGURES.keys():
+        for number in changed & STATISTICS.keys():
             self._skipping_bad(self._figure, number)
         if changed & _OF_REFERENCE:
             self._skipping_bad(self._reference)
@@ -94,17 +102,17 @@ class Ticker:
         return moment.astimezone(WARSAW) if moment and moment <= latest else None
 
     def _figure(self, number: int) -> None:
-        name, value = warsaw.FIGURES[number], values.number(self._quote.get(number))
-        self._events.append(Figure(self.isin, name, (value or None) if name in ("open", "high", "low") else value))
+        name, value = STATISTICS[number], values.number(self._quote.get(number))
+        self._events.append(Statistic(self.isin, name, (value or None) if name in ("open", "high", "low") else value))
 
     def _reference(self) -> None:
         given, closed = (self._quote.get(each) for each in (QuoteField.REFERENCE, QuoteField.PREVIOUS_CLOSE))
-        self._events.append(Figure(self.isin, "reference", values.number(given) or values.number(closed) or None))
+        self._events.append(Statistic(self.isin, "reference", values.number(given) or values.number(closed) or None))
 
     def _session(self) -> None:
         phase, suspension = (self._quote.get(each, "") for each in (QuoteField.PHASE, QuoteField.SUSPENSION))
-        status = warsaw.SUSPENSIONS.get(suspension, suspension) or TradingStatus.TRADING
-        self._events.append(SessionChanged(self.isin, warsaw.PHASES.get(phase, phase) or None, status))
+        status = TRADING_STATUSES.get(suspension, suspension) or TradingStatus.TRADING
+        self._events.append(SessionChanged(self.isin, PHASES.get(phase, phase) or None, status))
 
     def _level(self, slot: Slot, fields: Fields) -> None:
         """A level that cannot be read is cleared: its old price no longer holds."""
@@ -120,7 +128,7 @@ class Ticker:
 
 def _price(text: str) -> Decimal | str:
     """Orders with no limit have letters for a price."""
-    price = warsaw.NO_LIMIT_PRICES.get(text, text) if text.isalpha() else values.number(text)
+    price = NO_LIMIT_PRICES.get(text, text) if text.isalpha() else values.number(text)
     if not price:
         raise bad_value(text)
     return price

@@ -11,16 +11,16 @@ from arkusz.model.events import Event, LoggedIn, ReplayEnded, ReplayStarted, Sub
 from arkusz.model.instruments import Instrument
 from arkusz.venues.fis import slc, sle
 from arkusz.venues.fis.client import OFFER
-from arkusz.venues.fis.coding import CodingError, Fields
-from arkusz.venues.fis.describing import frame_text
+from arkusz.venues.fis.codec import CodingError, Fields
 from arkusz.venues.fis.dictionary import Dictionary
+from arkusz.venues.fis.fields import Field
+from arkusz.venues.fis.frame_text import frame_text
 from arkusz.venues.fis.framing import Message, Request, Server, read_body, request_of, write_body
 from arkusz.venues.fis.logon import read_greeting
 from arkusz.venues.fis.market_data import READINGS
 from arkusz.venues.fis.quotes import Ticker
 from arkusz.venues.fis.reports import Reports
 from arkusz.venues.fis.sle import Command, Reply
-from arkusz.venues.fis.warsaw import Field
 from arkusz.venues.protocol import Channel
 
 _BOOKS = (Request.ORDER_BOOK, Request.REPLY_BOOK)

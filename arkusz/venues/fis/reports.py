@@ -7,14 +7,14 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from arkusz.language import _
-from arkusz.model.events import Event, Fill, LateRefusal, OrderReport, VenueNotice
+from arkusz.model.events import CancelReject, Event, Fill, OrderReport, VenueNotice
 from arkusz.model.orders import Operation, Status
-from arkusz.venues.fis import values, warsaw
-from arkusz.venues.fis.coding import CodingError
+from arkusz.venues.fis import values
+from arkusz.venues.fis.codec import CodingError
 from arkusz.venues.fis.dictionary import Dictionary
+from arkusz.venues.fis.fields import STATUSES, Field
 from arkusz.venues.fis.sle import OPERATIONS, REJECTS, Reply, ReplyType
 from arkusz.venues.fis.terms import missing, read_side, read_terms
-from arkusz.venues.fis.warsaw import Field
 
 
 class Origin(Struct, frozen=True):
@@ -22,7 +22,7 @@ class Origin(Struct, frozen=True):
 
     stock: str
     glid: str | None
-    reference: str | None
+    client_order_id: str | None
 
 
 def operation_of(reply: Reply) -> Operation | None:
@@ -87,7 +87,7 @@ class Reports:
         report = self._report(reply)
         fills = self._new_fill(reply, report) if reply.kind == ReplyType.EXECUTION else []
         order_id = report.order_id or ""
-        if reply.index < self._indices.get(order_id, 0) or report.handle in self._replaced:
+        if reply.index < self._indices.get(order_id, 0) or report.venue_order_id in self._replaced:
             return [*fills]  # a later word on this order came first
         self._indices[order_id], self._overtaking[order_id] = reply.index, report
         # Only a report has the reference that tells the desk whose order this is.
@@ -117,7 +117,7 @@ class Reports:
         """True the first time."""
         if report.order_id is None or report.order_id in self.origins:
             return False
-        self.origins[report.order_id] = Origin(reply.stock, reply.fields.get(Field.GLID), report.reference)
+        self.origins[report.order_id] = Origin(reply.stock, reply.fields.get(Field.GLID), report.client_order_id)
         return True
 
     def _report(self, reply: Reply) -> OrderReport:
@@ -126,15 +126,15 @@ class Reports:
             raise missing(Field.EXCHANGE_NUMBER)
         self.note_numbers([reply])
         code = fields.get(Field.STATUS, "")
-        status = warsaw.STATUSES.get(code[:1]) if code else _implied_status(reply)
+        status = STATUSES.get(code[:1]) if code else _implied_status(reply)
         if status is None:
             text = code and f"{Field.STATUS:d}={code}"
         else:
             text = "" if status.is_open else fields.get(Field.REJECT_CODE, "")
         return OrderReport(
             order_id=order_id,
-            handle=fields.get(Field.EXCHANGE_NUMBER),
-            reference=fields.get(Field.REFERENCE),
+            venue_order_id=fields.get(Field.EXCHANGE_NUMBER),
+            client_order_id=fields.get(Field.REFERENCE),
             status=status,
             terms=read_terms(fields, self._dictionary.instrument(reply.stock)),
             filled=values.count(fields.get(Field.EXECUTED)),
@@ -144,12 +144,14 @@ class Reports:
 
     def _rejection(self, reply: Reply) -> list[Event]:
         operation, reason, order_id = operation_of(reply), reject_reason(reply), self.order_id(reply)
-        handle, reference = reply.fields.get(Field.EXCHANGE_NUMBER), reply.fields.get(Field.REFERENCE)
-        if operation is Operation.NEW and (reference or order_id in self.origins):
-            return [OrderReport(order_id=order_id, reference=reference, status=Status.REJECTED, text=reason)]
+        venue_order_id, client_order_id = reply.fields.get(Field.EXCHANGE_NUMBER), reply.fields.get(Field.REFERENCE)
+        if operation is Operation.NEW and (client_order_id or order_id in self.origins):
+            return [
+                OrderReport(order_id=order_id, client_order_id=client_order_id, status=Status.REJECTED, text=reason)
+            ]
         if operation is Operation.NEW:  # it has no reference, so it was not sent from here
             return []
-        return [LateRefusal(operation=operation, order_id=order_id, handle=handle, reason=reason)]
+        return [CancelReject(operation=operation, order_id=order_id, venue_order_id=venue_order_id, reason=reason)]
 
     def _new_fill(self, reply: Reply, report: OrderReport) -> list[Fill]:
         fields = reply.fields

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from arkusz.language import _
-from arkusz.venues.fis.coding import LONGEST_VALUE, is_plain
-from arkusz.venues.fis.warsaw import CASH_MARKET_GLID, LONGEST_ACCOUNT, Field
+from arkusz.venues.fis.codec import LONGEST_VALUE, is_plain
+from arkusz.venues.fis.fields import CASH_MARKET_GLID, LONGEST_ACCOUNT, Field
 
 # The simulator's. They let it be tried with no settings at all.
 USUAL_PORT = 24446

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from arkusz.venues.fis.coding import Fields, Reader, bitmap, digits, filler, gl, gl_values, glc
+from arkusz.venues.fis.codec import Fields, Reader, bitmap, digits, filler, gl, gl_values, glc
 
 _GAP = 7
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from arkusz.model.orders import Operation
-from arkusz.venues.fis.coding import Fields, Reader, bad_value, bitmap, digits, filler, gl
+from arkusz.venues.fis.codec import Fields, Reader, bad_value, bitmap, digits, filler, gl
 from arkusz.venues.fis.framing import Request
 
 COMMANDS = {Operation.NEW: "0", Operation.CANCEL: "1", Operation.MODIFY: "2"}

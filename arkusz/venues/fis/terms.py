@@ -5,20 +5,20 @@ from datetime import time
 from arkusz.language import _
 from arkusz.model.instruments import Instrument
 from arkusz.model.orders import OrderType, Side, Terms, Validity
-from arkusz.venues.fis import values, warsaw
-from arkusz.venues.fis.coding import CodingError, Fields, bad_value
-from arkusz.venues.fis.warsaw import Field
+from arkusz.venues.fis import values
+from arkusz.venues.fis.codec import CodingError, Fields, bad_value
+from arkusz.venues.fis.fields import ICEBERG, MODALITIES, SIDES, STOP, VALIDITIES, Field
 
-_SIDES = {code: side for side, code in warsaw.SIDES.items()}
-_TYPES = {(code, each.has_stop): each for each, code in warsaw.MODALITIES.items() if each is not OrderType.PCRO}
-_VALIDITIES = {code: each for each, code in reversed(warsaw.VALIDITIES.items())}
+_SIDES = {code: side for side, code in SIDES.items()}
+_TYPES = {(code, each.has_stop): each for each, code in MODALITIES.items() if each is not OrderType.PCRO}
+_VALIDITIES = {code: each for each, code in reversed(VALIDITIES.items())}
 
 
 def check_offered(terms: Terms) -> None:
     """A term that has no field must not be left out silently."""
     lacking = (
-        terms.type not in warsaw.MODALITIES and terms.type.label,
-        terms.validity not in warsaw.VALIDITIES and terms.validity.label,
+        terms.type not in MODALITIES and terms.type.label,
+        terms.validity not in VALIDITIES and terms.validity.label,
         terms.trigger_price and "DDM+",
         terms.deferred and "OTP",
         terms.type.has_stop and terms.display_quantity and _("a stop with a displayed quantity"),
@@ -30,17 +30,17 @@ def check_offered(terms: Terms) -> None:
 def write_terms(terms: Terms) -> Fields:
     """All but the account and the instrument."""
     return {
-        Field.SIDE: warsaw.SIDES[terms.side],
+        Field.SIDE: SIDES[terms.side],
         Field.QUANTITY: values.written(terms.quantity),
-        Field.MODALITY: warsaw.MODALITIES.get(terms.type, ""),
+        Field.MODALITY: MODALITIES.get(terms.type, ""),
         Field.PRICE: values.written(terms.price),
-        Field.VALIDITY: warsaw.VALIDITIES.get(terms.validity, ""),
+        Field.VALIDITY: VALIDITIES.get(terms.validity, ""),
         Field.EXPIRY_DATE: terms.expire_date.strftime(values.DAY) if terms.expire_date else "",
         Field.EXPIRY_TIME: terms.expire_time.strftime(values.TIME_OF_DAY) if terms.expire_time else "",
         Field.MIN_QUANTITY: values.written(terms.min_quantity),
         Field.DISPLAY_QUANTITY: values.written(terms.display_quantity),
         Field.TRIGGER_PRICE: values.written(terms.stop_price),
-        Field.KIND: warsaw.STOP if terms.type.has_stop else warsaw.ICEBERG if terms.display_quantity else "",
+        Field.KIND: STOP if terms.type.has_stop else ICEBERG if terms.display_quantity else "",
     }
 
 
@@ -57,12 +57,12 @@ def read_terms(fields: Fields, instrument: Instrument) -> Terms | None:
         return None
     modality, lasts, kind = (fields.get(name, "") for name in (Field.MODALITY, Field.VALIDITY, Field.KIND))
     stop_price = values.number(fields.get(Field.TRIGGER_PRICE)) or None
-    order_type: OrderType = _TYPES.get((modality, kind == warsaw.STOP or bool(stop_price)), OrderType.OTHER)
+    order_type: OrderType = _TYPES.get((modality, kind == STOP or bool(stop_price)), OrderType.OTHER)
     validity = _VALIDITIES.get(lasts, Validity.OTHER)
     foreign = {
         Field.MODALITY: modality if order_type is OrderType.OTHER else "",
         Field.VALIDITY: lasts if validity is Validity.OTHER else "",
-        Field.KIND: "" if kind in (warsaw.STOP, warsaw.ICEBERG) else kind,
+        Field.KIND: "" if kind in (STOP, ICEBERG) else kind,
     }
     if foreign[Field.KIND] or not lasts:
         order_type = OrderType.OTHER

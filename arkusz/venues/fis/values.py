@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import TypeVar
 
 from arkusz.model.clock import WARSAW
-from arkusz.venues.fis.coding import bad_value
+from arkusz.venues.fis.codec import bad_value
 
 DAY = "%Y%m%d"
 TIME_OF_DAY = "%H%M%S"

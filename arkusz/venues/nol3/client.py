@@ -22,7 +22,7 @@ from arkusz.venues.nol3.fixml import frame_text, hide_password, parse
 from arkusz.venues.nol3.ports import Address
 from arkusz.venues.nol3.pushes import Pushes
 from arkusz.venues.nol3.subscription import Subscription
-from arkusz.venues.protocol import Answer, Emit, Memory, NoAnswer, NotSent, Offer, Tap, Target
+from arkusz.venues.protocol import Answer, Emit, Memory, NoAnswer, NotSent, Offer, OrderRef, Tap
 from arkusz.venues.tasks import first_to_end
 
 log = logging.getLogger(__name__)
@@ -109,16 +109,16 @@ class Nol3Venue:
         reply = await self._channel.ask(requests.instrument_list(query))
         return await asyncio.to_thread(lambda: replies.instruments(parse(reply)))
 
-    async def place(self, reference: str, terms: Terms) -> Answer:
+    async def place(self, client_order_id: str, terms: Terms) -> Answer:
         return await self._order(requests.new_order(terms, self._clock()), perishable=True)
 
-    async def modify(self, reference: str, target: Target, terms: Terms) -> Answer:
+    async def modify(self, client_order_id: str, target: OrderRef, terms: Terms) -> Answer:
         return await self._order(requests.replace(target, terms, self._clock()), perishable=True)
 
-    async def cancel(self, reference: str, target: Target) -> Answer:
+    async def cancel(self, client_order_id: str, target: OrderRef) -> Answer:
         return await self._order(requests.cancel(target, self._clock()))
 
-    async def status(self, target: Target) -> Answer:
+    async def status(self, target: OrderRef) -> Answer:
         return await self._order(requests.order_status(target), perishable=True, to_request=False)
 
     async def _order(self, request: requests.Request, *, perishable: bool = False, to_request: bool = True) -> Answer:

@@ -1,8 +1,9 @@
 """NOL3's codes and limits."""
 
+from arkusz.gpw import status_codes
 from arkusz.language import N_
-from arkusz.model.events import FigureName, Link
-from arkusz.model.market import Phase, TradingStatus
+from arkusz.model.events import Link, StatisticName
+from arkusz.model.market import Phase
 from arkusz.model.orders import Deferred, Operation, OrderType, Side, Status, Validity
 
 MAX_REQUEST_ID = 999_999_999
@@ -63,21 +64,10 @@ OPERATIONS = {"D": Operation.NEW, "F": Operation.CANCEL, "G": Operation.MODIFY}
 ENTRY_TYPES = ("0", "1", "2", "B", "C", "3", "4", "5", "7", "r", "8")
 BOOK_SIDES = {"0": Side.BUY, "1": Side.SELL}
 NO_LIMIT_PRICES = frozenset({"PKC", "PCR", "PCRO", "PKC/PCR"})
-PRICE_FIGURES: dict[str, FigureName] = {"4": "open", "5": "close", "7": "high", "8": "low", "r": "reference"}
+PRICE_STATISTICS: dict[str, StatisticName] = {"4": "open", "5": "close", "7": "high", "8": "low", "r": "reference"}
 
 PHASES = {
-    "EAMO": Phase.MONITORING,
-    "COCA": Phase.OPENING_CALL,
-    "COAU": Phase.OPENING_AUCTION,
-    "COCO": Phase.CONTINUOUS,
-    "CLCA": Phase.CLOSING_CALL,
-    "CLAU": Phase.CLOSING_AUCTION,
-    "CTAL": Phase.AT_LAST,
-    "LTAL": Phase.AT_LAST,
-    "COMO": Phase.MONITORING,
-    "LAMO": Phase.MONITORING,
-    "HALT": Phase.HALTED,
-    "CLSD": Phase.CLOSED,
+    **status_codes.PHASES,
     "C": Phase.MONITORING,
     "P": Phase.OPENING_CALL,
     "E": Phase.INTERVENTION,
@@ -87,15 +77,6 @@ PHASES = {
     "N": Phase.INTERVENTION,
     "F": Phase.MONITORING,
     "B": Phase.CLOSED,
-}
-TRADING_STATUSES = {
-    "A": TradingStatus.TRADING,
-    "AR": TradingStatus.BALANCING,
-    "AS": TradingStatus.SUSPENDED,
-    "AG": TradingStatus.FROZEN,
-    "IR": TradingStatus.NO_ORDERS,
-    "IS": TradingStatus.HALTED,
-    "I": TradingStatus.HALTED,
 }
 
 FUNDS = {

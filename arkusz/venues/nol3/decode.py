@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from arkusz.gpw.status_codes import TRADING_STATUSES
 from arkusz.language import _
 from arkusz.model.accounts import Account, AccountKind, Position
 from arkusz.model.events import (
@@ -88,9 +89,7 @@ def _session(message: Element) -> Iterable[Event]:
         else values.child(message, "Instrm")
     )
     isin = values.text(named, "ID", "Sym") or None
-    yield SessionChanged(
-        isin, codes.PHASES.get(phase, phase or None), codes.TRADING_STATUSES.get(status, status or None)
-    )
+    yield SessionChanged(isin, codes.PHASES.get(phase, phase or None), TRADING_STATUSES.get(status, status or None))
 
 
 def _statement(message: Element) -> Iterable[Event]:
@@ -135,7 +134,7 @@ def _delay(message: Element) -> Iterable[Event]:
 
 def _business_reject(message: Element) -> Iterable[Event]:
     if message.get("RefMsgTyp") in codes.OPERATIONS or not message.get("RefMsgTyp"):
-        yield reports.late_refusal(message)
+        yield reports.cancel_reject(message)
     else:
         yield VenueNotice(_("NOL3 refused a request ({reason})").format(reason=reports.refusal_reason(message)))
 
@@ -143,7 +142,7 @@ def _business_reject(message: Element) -> Iterable[Event]:
 _READERS: dict[str, Callable[[Element], Iterable[Event]]] = {
     "Heartbeat": lambda message: [Heartbeat()],
     "ExecRpt": reports.execution_report,
-    **dict.fromkeys(reports.CHANGE_REFUSALS, lambda message: [reports.late_refusal(message)]),
+    **dict.fromkeys(reports.CHANGE_REFUSALS, lambda message: [reports.cancel_reject(message)]),
     "BizMsgRej": _business_reject,
     "UserRsp": _link_state,
     "TrdgSesStat": _session,

@@ -13,8 +13,8 @@ from arkusz.venues.findings import Finding, Verdict
 from arkusz.venues.nol3 import codes, login, replies
 from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
 from arkusz.venues.nol3.client import Timing
-from arkusz.venues.nol3.evidence import Evidence
 from arkusz.venues.nol3.feed import Feed
+from arkusz.venues.nol3.feed_diagnostics import FeedDiagnostics
 from arkusz.venues.nol3.fixml import Element, hide_password
 from arkusz.venues.nol3.ports import Address, registered_port
 from arkusz.venues.nol3.subscription import Subscription
@@ -138,11 +138,11 @@ class _Examination:
 
     async def _listen(self, response: Element) -> list[Finding]:
         check, host, port = _("Feed port"), self._address.host, self._address.find_async_port()
-        evidence = Evidence(replies.logged_in(response).depth, own_clock=bool(response.get("SimTime")))
+        diagnostics = FeedDiagnostics(replies.logged_in(response).depth, own_clock=bool(response.get("SimTime")))
 
         def receive(bodies: list[bytes]) -> None:
             self._channel.tap("push", [hide_password(body) for body in bodies])
-            evidence.read(bodies)
+            diagnostics.read(bodies)
 
         feed = Feed(lambda: None, receive)
         try:
@@ -158,15 +158,15 @@ class _Examination:
         try:
             with suppress(TimeoutError):
                 async with asyncio.timeout(LISTEN_SECONDS):
-                    quotes = subscription.keep(evidence.take, simulated=False)
-                    await first_to_end(feed.watch(Timing().silence), quotes, evidence.enough.wait())
+                    quotes = subscription.keep(diagnostics.take, simulated=False)
+                    await first_to_end(feed.watch(Timing().silence), quotes, diagnostics.enough.wait())
         except VenueError as error:
             mend = _("Check --async-port and the tunnel, close any other bossaAPI program, and restart NOL3")
             return [Finding(check, Verdict.FAILED, f"{host}:{port}: {error}", mend)]
         finally:
             transport.close()
         opened = Finding(check, Verdict.OK, _("{where} is open").format(where=f"{host}:{port}"))
-        return [opened, *evidence.findings(LISTEN_SECONDS)]
+        return [opened, *diagnostics.findings(LISTEN_SECONDS)]
 
     async def _log_out(self) -> str:
         """Why it failed, or nothing."""

@@ -6,9 +6,8 @@ from collections.abc import Callable
 from arkusz.errors import VenueError
 from arkusz.language import _
 from arkusz.model.events import Event, Link, LinkChanged, ReplayEnded
-from arkusz.venues.nol3.backlog import NewsBacklog
 from arkusz.venues.nol3.decode import Decoder
-from arkusz.venues.nol3.replay import ReplayWatch
+from arkusz.venues.nol3.replay import NewsBacklog, ReplayWatch
 from arkusz.venues.protocol import Emit
 
 _SETTLING_SECONDS = 2.0  # NOL3 may go through its states after every login

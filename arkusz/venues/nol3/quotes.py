@@ -4,7 +4,7 @@ from datetime import datetime
 from functools import lru_cache
 
 from arkusz.language import _
-from arkusz.model.events import BookReset, Event, Figure, Unreadable
+from arkusz.model.events import BookReset, Event, Statistic, Unreadable
 from arkusz.model.market import BOOK_DEPTH, Level, Trade
 from arkusz.model.numbers import quoted
 from arkusz.venues.nol3 import codes, values
@@ -51,7 +51,7 @@ class QuoteDecoder:
                     finally:  # even an entry that cannot be read says that the old one no longer holds
                         events.append(level or Level(isin, side, depth, "", 0, None))
                 else:
-                    _decode_figures(entry, entry_type, isin, events)
+                    _decode_statistics(entry, entry_type, isin, events)
             except FixmlError as error:
                 events.append(Unreadable(f"MktDataInc: {error}"))
 
@@ -70,22 +70,22 @@ class QuoteDecoder:
         return self.isins.get(named.symbol, named.isin)
 
 
-def _decode_figures(entry: Element, entry_type: str, isin: str, events: list[Event]) -> None:
+def _decode_statistics(entry: Element, entry_type: str, isin: str, events: list[Event]) -> None:
     get = entry.get
     if entry_type in ("2", "3"):
         if price := number(get("Px")):
             events.append(Trade(isin, price, count(get("Sz")) or None, _trade_time(get("Dt"), get("Tm"))))
     elif entry_type == "B":
-        events.append(Figure(isin, "volume", number(get("Sz"))))
+        events.append(Statistic(isin, "volume", number(get("Sz"))))
     elif entry_type == "C":
-        events.append(Figure(isin, "open_interest", number(get("Sz"))))
-    elif name := codes.PRICE_FIGURES.get(entry_type):
-        events.append(Figure(isin, name, number(get("Px")) or None))
+        events.append(Statistic(isin, "open_interest", number(get("Sz"))))
+    elif name := codes.PRICE_STATISTICS.get(entry_type):
+        events.append(Statistic(isin, name, number(get("Px")) or None))
     else:
         raise FixmlError(_("Unknown entry type {code}").format(code=quoted(entry_type)))
     # On an opening or closing price, Tov is that auction's turnover and not the day's.
     if entry_type in ("B", "3") and (turnover := get("Tov")):
-        events.append(Figure(isin, "turnover", number(turnover)))
+        events.append(Statistic(isin, "turnover", number(turnover)))
 
 
 @lru_cache(maxsize=256)

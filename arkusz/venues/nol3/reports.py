@@ -3,28 +3,28 @@
 from msgspec.structs import replace
 
 from arkusz.language import _
-from arkusz.model.events import Fill, LateRefusal, OrderReport
+from arkusz.model.events import CancelReject, Fill, OrderReport
 from arkusz.model.orders import Status
 from arkusz.venues.nol3 import codes, values
 from arkusz.venues.nol3.fixml import Element, FixmlError
 from arkusz.venues.nol3.terms import read_quantity, read_side, read_terms
-from arkusz.venues.protocol import Acknowledged, Answer, NoAnswer, Refused
+from arkusz.venues.protocol import Acknowledged, Answer, NoAnswer, Reject
 
 CHANGE_REFUSALS = ("OrdCxlRjc", "OrdCxlRej")
 
 
-def execution_report(message: Element) -> list[Fill | OrderReport | LateRefusal]:
+def execution_report(message: Element) -> list[Fill | OrderReport | CancelReject]:
     """A fill has no Stat, and its Px and Qty are its own. With a Stat they are the order's, as in standard FIX."""
     traded, has_status = message.get("ExecTyp") == "F", bool(message.get("Stat"))
-    events: list[Fill | OrderReport | LateRefusal] = []
+    events: list[Fill | OrderReport | CancelReject] = []
     if traded and (not has_status or values.count(message.get("LastQty"))):
         events.append(_fill(message))
     if has_status or not traded:
         report = order_report(message)
-        if not (report.order_id or report.handle):
+        if not (report.order_id or report.venue_order_id):
             raise values.missing(message, "OrdID2")
         if message.get("ExecTyp") == "8" and report.status is not Status.REJECTED:  # a change was, and not the order
-            events.append(late_refusal(message))
+            events.append(cancel_reject(message))
         events.append(report)
     return events
 
@@ -43,7 +43,7 @@ def order_report(message: Element) -> OrderReport:
         terms = replace(terms, quantity=filled + left)  # after a replace, Qty may be only the remainder
     return OrderReport(
         order_id=_order_id(message, "OrdID2"),
-        handle=_order_id(message, "OrdID"),
+        venue_order_id=_order_id(message, "OrdID"),
         status=status,
         terms=terms,
         filled=filled,
@@ -63,12 +63,12 @@ def refusal_reason(message: Element) -> str:
     )
 
 
-def late_refusal(message: Element) -> LateRefusal:
+def cancel_reject(message: Element) -> CancelReject:
     answered = {"1": "F", "2": "G"}.get(values.text(message, "CxlRejRspTo")) or values.text(message, "RefMsgTyp")
-    return LateRefusal(
+    return CancelReject(
         operation=codes.OPERATIONS.get(answered),
         order_id=_order_id(message, "OrdID2"),
-        handle=_order_id(message, "OrdID"),
+        venue_order_id=_order_id(message, "OrdID"),
         reason=refusal_reason(message),
     )
 
@@ -79,12 +79,12 @@ def answer(reply: Element, *, to_request: bool = True) -> Answer:
         if message.tag == "BizMsgRej" and message.get("BizRejRsn") == codes.NO_COMMUNICATION:
             return NoAnswer(refusal_reason(message))
         if message.tag == "BizMsgRej" or message.tag in CHANGE_REFUSALS:
-            return Refused(refusal_reason(message))
+            return Reject(refusal_reason(message))
         if message.tag == "ExecRpt":
             if message.get("RejRsn") == codes.IDS_DO_NOT_MATCH or (
                 to_request and "8" in (message.get("Stat"), message.get("ExecTyp"))
             ):
-                return Refused(_reject_reason(message), _order_id(message, "OrdID2"))
+                return Reject(_reject_reason(message), _order_id(message, "OrdID2"))
             return Acknowledged(order_report(message))
     raise FixmlError(_("The reply is not an order report"))
 

@@ -56,7 +56,15 @@ def order(number, placed, fills, status, reported):
     ]
     times = {"created": at(placed), "updated": at(max([placed, *fills])), "stamp": placed}
     terms = Terms(quantity=5, **shared)
-    return Order(key=number, order_id=number, terms=terms, status=status, fills=made, reported_filled=reported, **times)
+    return Order(
+        client_order_id=number,
+        order_id=number,
+        terms=terms,
+        status=status,
+        fills=made,
+        reported_filled=reported,
+        **times,
+    )
 
 
 async def test_offline_by_days(local, home, out):

@@ -1,4 +1,4 @@
-from app.commands import history
+from app.cli import history
 
 STOOQ = "Date,Open,High,Low,Close\n2026-02-02,58.10,58.9,57.725,58.5\n"
 INTRADAY = "PKOBP,1,20260202,090100,1,2,1,2,30,0\nFOO,1,20260202,090100,1,2,1,2,30,0"

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import arkusz
-from app.shell.output import to_json
+from app.cli.output import to_json
 from arkusz.api.snapshots import plain
 from arkusz.model.instruments import Instrument
 from arkusz.session.opening import open_preferences

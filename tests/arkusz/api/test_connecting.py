@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 import arkusz
 import arkusz.api
-from arkusz.desk.intake import Intake
+from arkusz.desk.event_router import EventRouter
 from arkusz.session import venues
 from arkusz.venues.nol3.client import OFFER, Nol3Venue
 from tests.support.scripted import quotes
@@ -24,7 +24,7 @@ def test_every_name_is_exported_and_none_is_loaded_early():
     assert not hasattr(arkusz, "Desk")
     code = (
         "import sys, arkusz.errors; assert 'asyncio' not in sys.modules\n"
-        "import app.commands.reports, app.commands.do, app.commands.doctor; assert 'arkusz.api' not in sys.modules\n"
+        "import app.cli.reports, app.cli.do, app.cli.doctor; assert 'arkusz.api' not in sys.modules\n"
         "import app.shell.ordering, app.shell.checkup; assert not {'httpx', 'textual'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
@@ -99,7 +99,7 @@ async def test_a_crash_of_the_desk_reaches_streams_calls_and_the_end_of_the_bloc
     raised = []
     with pytest.raises(ZeroDivisionError):
         async with connect(broker.ports, watch=["KGHM"]) as session:
-            monkeypatch.setattr(Intake, "apply", crash)
+            monkeypatch.setattr(EventRouter, "apply", crash)
             broker.trade("280")
             raised += await asyncio.gather(first(session.streams.fills()), return_exceptions=True)
             raised += await asyncio.gather(session.orders(), return_exceptions=True)

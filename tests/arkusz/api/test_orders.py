@@ -156,13 +156,13 @@ async def test_an_order_that_the_exchange_rejects_after_the_acknowledgement_is_r
     ],
     ids=["rejected", "silent", "refused without a name"],
 )
-async def test_with_no_report_the_broker_is_asked(script, hurried, status, late_refusal, outcome, words):
+async def test_with_no_report_the_broker_is_asked(script, hurried, status, cancel_reject, outcome, words):
     script.will_reply("Order", ACKNOWLEDGEMENT)
     script.will_reply("OrdStatReq", status)
     async with connect(script.ports) as session:
         sending = asyncio.ensure_future(session.buy("KGHM", 10, 279))
         await eventually(lambda: script.sent("OrdStatReq"))
-        if late_refusal:
+        if cancel_reject:
             script.push('<BizMsgRej RefMsgTyp="D" BizRejRsn="0"/>')
         result = await sending
     assert result.outcome == outcome

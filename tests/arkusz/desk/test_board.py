@@ -10,7 +10,7 @@ from tests.support.warp import warped
 
 
 def kghm(rig):
-    return rig.state.board.quotes["PLKGHM000017"]
+    return rig.state.quotes.by_isin["PLKGHM000017"]
 
 
 @pytest.mark.parametrize("order", [1, -1], ids=["timed first", "untimed first"])
@@ -31,7 +31,7 @@ async def test_a_level_that_cannot_be_read_does_not_leave_the_old_one_standing(t
         await push(rig, quotes('Typ="1" Px="280" Sz="5" MDPxLvl=""'))
         assert kghm(rig).best(Side.SELL) == 280
         await push(rig, quotes(f'Typ="1" {entry} MDPxLvl="1"'))
-        assert (kghm(rig).best(Side.SELL), rig.state.traffic.problems) == (None, 1)
+        assert (kghm(rig).best(Side.SELL), rig.state.frames.problems) == (None, 1)
 
 
 @warped

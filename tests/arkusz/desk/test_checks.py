@@ -3,8 +3,8 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
+from arkusz.desk.intents import new_order
 from arkusz.desk.policy import Limits, Policy
-from arkusz.desk.review import new_order
 from arkusz.model.market import TradingStatus
 from arkusz.model.orders import Side
 from tests.support.rig import Rig
@@ -15,7 +15,7 @@ async def quoted_market(rig):
     """KGHM at 279.90 to 280.10, last 280."""
     for side, price in (("buy", "280"), ("sell", "280"), ("buy", "279.9"), ("sell", "280.1"), ("sell", "281")):
         rig.others(side, 100, price)
-    await rig.until(lambda: len(rig.state.board.quotes["PLKGHM000017"].levels(Side.SELL)) == 2)
+    await rig.until(lambda: len(rig.state.quotes.by_isin["PLKGHM000017"].levels(Side.SELL)) == 2)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ async def test_a_halt_blocks_orders_where_its_status_forbids_them_and_never_a_ca
     async with Rig(tmp_path) as rig:
         order = await rig.place()
         rig.exchange.set_status("KGHM", status)
-        await rig.until(lambda: rig.state.board.quotes["PLKGHM000017"].status is status)
+        await rig.until(lambda: rig.state.quotes.by_isin["PLKGHM000017"].status is status)
         assert (
             bool(rig.review("buy 1 KGHM 279").denials)
             == bool(rig.review(f"amend {order.number} qty=5").denials)

@@ -20,7 +20,7 @@ def rig(tmp_path_factory):
             rig.others(side, 100, price)
         await rig.place("buy 10 KGHM 279")
         await rig.place("buy 20 KGHM 278")
-        await rig.until(lambda: rig.state.board.quotes["PLKGHM000017"].best(Side.SELL))
+        await rig.until(lambda: rig.state.quotes.by_isin["PLKGHM000017"].best(Side.SELL))
 
     with warped_runner() as runner:
         rig = Rig(tmp_path_factory.mktemp("commands"))

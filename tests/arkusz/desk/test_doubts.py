@@ -181,7 +181,7 @@ async def test_a_modification_waits_neither_for_a_pending_one_nor_behind_a_hung_
         rig.desk.submit(rig.intent("amend 001 qty=5"))
         assert "The order is modifying" in (await rig.do("amend 001 qty=6")).reason
         assert (await rig.do("amend 002 qty=6")).outcome is Outcome.NOT_SENT
-        assert rig.state.pacer.used(rig.state.now().date(), CASH) == 1
+        assert rig.state.throttle.used(rig.state.now().date(), CASH) == 1
 
 
 @warped
@@ -195,17 +195,17 @@ async def test_unanswered_requests_hold_their_place_in_the_rate_but_not_after_a_
         for intent in commands.parse(rig.state, "cancel all"):
             rig.desk.submit(intent)
         await asyncio.sleep(14)
-        assert rig.state.pacer.wait() > 10
+        assert rig.state.throttle.wait() > 10
         await rig.stop()
         await rig.start()
-        assert rig.state.pacer.wait() == 0
+        assert rig.state.throttle.wait() == 0
 
 
 @warped
 async def test_a_request_is_on_the_disk_before_it_leaves(tmp_path):
     async with scripted(tmp_path) as rig:
         statements = []
-        rig.desk.archive.journal.database._connection.set_trace_callback(statements.append)
+        rig.desk.storage.journal.database._connection.set_trace_callback(statements.append)
         rig.server.will_reply("Order", lambda request: statements.append("SENT") or ACK)
         await rig.do(BUY)
         steps = [each for each in statements if each.startswith(("PRAGMA", "COMMIT", "SENT"))]
@@ -259,7 +259,7 @@ async def test_a_refused_order_that_is_reported_again_stays_one_order(tmp_path):
         assert (await rig.do(BUY)).outcome is Outcome.REFUSED
         await push(rig, report("8"))
         await relogin(rig, report("8"))
-        assert [(order.adopted, order.state) for order in rig.state.blotter] == [(False, Status.REJECTED)]
+        assert [(order.is_external, order.state) for order in rig.state.blotter] == [(False, Status.REJECTED)]
 
 
 @warped

@@ -80,7 +80,7 @@ async def test_a_process_killed_at_a_journal_step_loses_and_repeats_nothing(tmp_
 
         assert rig.broker.received(operation) == step.endswith("2")
         assert was_carried_out(rig, operation) == step.endswith("2")
-        assert not any(order.adopted for order in rig.state.blotter)
+        assert not any(order.is_external for order in rig.state.blotter)
         never_left = operation is Operation.NEW and step == "after-1"
         assert sum(order.state is Status.UNKNOWN for order in rig.state.blotter) == never_left
 

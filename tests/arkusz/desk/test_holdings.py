@@ -3,10 +3,10 @@ from decimal import Decimal
 
 import pytest
 
-from arkusz.desk.holdings import average_cost
 from arkusz.model.events import Fill
 from arkusz.model.instruments import Instrument
 from arkusz.model.orders import Side
+from arkusz.portfolio.positions import average_cost
 from arkusz.store.journal import EnteredCost
 from tests.support.rig import Rig
 from tests.support.warp import START, warped
@@ -60,7 +60,7 @@ async def test_a_short_future_uses_its_multiplier_and_gets_quotes_outside_the_fi
         rig.others("sell", 1, "3004", "FW20H2720")
 
         def future():
-            return next((each for each in rig.state.holdings.all() if each.position.quantity == -2), None)
+            return next((each for each in rig.state.positions.all() if each.position.quantity == -2), None)
 
         await rig.until(lambda: future() and future().last == 3004)
         assert (future().cost, future().value, future().open_result, future().day_result) == (3010, -120160, 240, 240)
@@ -71,10 +71,10 @@ async def test_the_days_result_is_withheld_when_a_fill_was_missed(tmp_path):
     async with Rig(tmp_path, replay_fills=False) as rig:
         await rig.place()
         rig.others("sell", 4, "279")
-        await rig.until(lambda: rig.state.holdings.all()[0].position.quantity == 54)
-        assert rig.state.holdings.all()[0].day_result == -50  # 50 held overnight fell from 280, and 4 bought at 279
+        await rig.until(lambda: rig.state.positions.all()[0].position.quantity == 54)
+        assert rig.state.positions.all()[0].day_result == -50  # 50 held overnight fell from 280, and 4 bought at 279
 
         await rig.stop()
         rig.others("sell", 1, "279")
         await rig.start()
-        assert rig.state.holdings.all()[0].day_result is None
+        assert rig.state.positions.all()[0].day_result is None

@@ -60,7 +60,7 @@ class Trading(RuleBasedStateMachine):
 
     @rule(quantity=quantities, price=prices, fault=faults, pause=pauses)
     def new(self, quantity, price, fault, pause):
-        if self.rig.state.portfolio.get(self.rig.broker.account):
+        if self.rig.state.accounts.get(self.rig.broker.account):
             self.send(f"buy {quantity} KGHM {price}", fault, pause)
 
     @rule(pick=picks, quantity=quantities, price=prices, fault=faults, pause=pauses)
@@ -127,8 +127,8 @@ class Trading(RuleBasedStateMachine):
         await rig.agree()
         for task in self.sending:
             assert task.cancelled() or task.result().outcome is not Outcome.PENDING
-        placed = [order for order in rig.state.blotter if not order.adopted]
-        lost = [order for order in placed if not order.addressable]
+        placed = [order for order in rig.state.blotter if not order.is_external]
+        lost = [order for order in placed if not order.has_number]
         assert {order.state for order in lost} <= {Status.UNKNOWN, Status.NOT_SENT, Status.REJECTED}
         assert rig.broker.received(Operation.NEW) <= sum(order.state is not Status.NOT_SENT for order in placed)
         if rig.server.replay_fills:

@@ -25,7 +25,7 @@ async def test_any_order_of_acknowledgement_fill_and_snapshots_gives_one_filled_
 
         (order,) = rig.state.blotter
         assert (result.outcome, result.order) == (Outcome.CONFIRMED, order)
-        assert (order.state, order.filled, len(order.fills), order.adopted) == (Status.FILLED, 10, 1, False)
+        assert (order.state, order.filled, len(order.fills), order.is_external) == (Status.FILLED, 10, 1, False)
         assert (order.terms.quantity, order.terms.price, order.average_price) == (10, 279, Decimal("278.95"))
 
 
@@ -34,7 +34,10 @@ async def test_a_twin_from_elsewhere_that_overtakes_the_acknowledgement_is_told_
     async with scripted(tmp_path) as rig:
         rig.server.will_reply("Order", after(rig, report(number="700000002"), reply=ACK))
         await rig.do(BUY)
-        assert {order.order_id: order.adopted for order in rig.state.blotter} == {"700000001": False, "700000002": True}
+        assert {order.order_id: order.is_external for order in rig.state.blotter} == {
+            "700000001": False,
+            "700000002": True,
+        }
 
 
 @pytest.mark.parametrize("replayed", [(), (fill(3), fill(3))])
@@ -223,7 +226,7 @@ async def test_yesterdays_order_in_todays_replay_is_not_journalled_twice(tmp_pat
         await rig.stop()
         await asyncio.sleep(86400)
         await rig.start()
-        assert len(list(rig.desk.archive.journal.fills_newest_first("00-55-000001", "PLKGHM000017"))) == 1
+        assert len(list(rig.desk.storage.journal.fills_newest_first("00-55-000001", "PLKGHM000017"))) == 1
 
 
 @warped
@@ -243,7 +246,7 @@ async def test_no_new_order_goes_until_the_replay_has_been_quiet(tmp_path):
     async with scripted(tmp_path) as rig:
         await rig.stop()
         await rig.start(wait=False)
-        await rig.until(lambda: rig.state.portfolio.accounts)
+        await rig.until(lambda: rig.state.accounts.all)
         for number in range(10, 20):
             rig.server.push(report(number=f"7000000{number}"))
             await asyncio.sleep(0.8)

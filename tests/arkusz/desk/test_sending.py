@@ -32,7 +32,7 @@ async def test_quotes_and_the_phase_arrive(tmp_path, venue):
         for ticks in range(6):
             rig.others("buy", 10 + ticks, Decimal(279) - ticks * Decimal("0.05"))
         rig.others("sell", 3, "279")
-        quote = rig.state.board.quotes["PLKGHM000017"]
+        quote = rig.state.quotes.by_isin["PLKGHM000017"]
         await rig.until(
             lambda: quote.last == 279 and [each.size for each in quote.levels(Side.BUY)] == [7, 11, 12, 13, 14]
         )
@@ -62,7 +62,7 @@ async def test_orders_from_elsewhere_are_adopted_and_can_be_cancelled(tmp_path, 
         await rig.stop()
         rig.place_elsewhere(price="278")
         await rig.start()
-        assert [order.adopted for order in rig.state.blotter] == [True, True]
+        assert [order.is_external for order in rig.state.blotter] == [True, True]
         await asyncio.gather(*map(rig.desk.send, commands.parse(rig.state, "cancel all")))
         assert [order.status for order in rig.exchange.user_orders()] == [Status.CANCELLED] * 2
 
@@ -101,14 +101,14 @@ async def test_when_the_journal_cannot_be_written_only_cancels_go(tmp_path, venu
     async with Rig(tmp_path, venue) as rig:
         order = await rig.place()
         with closing(sqlite3.connect(tmp_path / "journal.db")) as other:
-            rig.desk.archive.journal.database._connection.execute("PRAGMA busy_timeout = 0")
+            rig.desk.storage.journal.database._connection.execute("PRAGMA busy_timeout = 0")
             other.execute("BEGIN IMMEDIATE")
             for command in ("buy 1 KGHM 279", f"amend {order.number} qty=5"):
                 result = await rig.do(command)
                 assert (result.outcome, "journal.db: database is locked" in result.reason) == (Outcome.DENIED, True)
             assert (await rig.do(f"cancel {order.number}")).outcome is Outcome.CONFIRMED
         await rig.until(lambda: not rig.state.blotter.journal_error)
-        assert [each.state for each in rig.desk.archive.journal.by_id(order.order_id)] == [Status.CANCELLED]
+        assert [each.state for each in rig.desk.storage.journal.by_id(order.order_id)] == [Status.CANCELLED]
         assert (rig.broker.received(Operation.NEW), rig.broker.received(Operation.MODIFY)) == (1, 0)
 
 
@@ -131,7 +131,7 @@ async def test_over_the_rate_an_order_is_refused_with_the_wait_even_after_a_rest
         await rig.start()
         assert (await rig.do("buy 13 KGHM 279")).reason == "The broker allows 12 operations in 10 s. Wait 10 s"
         await asyncio.sleep(10)
-        assert rig.broker.received() == rig.state.pacer.used(rig.state.now().date(), CASH) == 12
+        assert rig.broker.received() == rig.state.throttle.used(rig.state.now().date(), CASH) == 12
         assert (await rig.do("buy 13 KGHM 279")).outcome is Outcome.CONFIRMED
 
 
@@ -155,7 +155,7 @@ async def test_the_daily_limit_stops_orders_on_that_account_and_never_a_cancel(t
     async with Rig(tmp_path) as rig:
         order = await rig.place()
         for _ in range(1999):
-            rig.state.pacer.count(order.requests[0])
+            rig.state.throttle.count(order.requests[0])
         await asyncio.sleep(11)
         assert "2000 operations for today" in (await rig.do("buy 1 KGHM 279")).reason
         assert (await rig.do("buy 1 KGHM 279 account=ike")).outcome is Outcome.CONFIRMED

@@ -1,8 +1,8 @@
 import pytest
 
-from arkusz.desk.catalog import Catalog
 from arkusz.errors import InputError
 from arkusz.files.filter_list import MOST_BYTES, FilterList
+from arkusz.market.catalog import Catalog
 from tests.support.saving import ENCODINGS, forms, zipped
 
 WANTED = ["KGHM", "PKOBP", "ZABKA"]

@@ -150,5 +150,5 @@ async def test_a_trade_made_in_the_terminal_shows_its_state_there(export, read, 
 
 
 def test_neither_the_terminal_nor_the_help_imports_the_package():
-    check = "import sys, app.terminal, app.commands.omgeo; sys.exit('arkusz.omgeo' in sys.modules)"
+    check = "import sys, app.terminal, app.cli.omgeo; sys.exit('arkusz.omgeo' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

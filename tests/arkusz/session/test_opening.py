@@ -84,12 +84,12 @@ async def test_the_first_recording_plays_at_its_speed_pauses_and_sends_nothing()
         assert (await desk.send(*commands.parse(state, "cancel all"))).reason.startswith("This run is read-only")
         player.paused = True
         await asyncio.sleep(60)
-        assert state.board.quotes["PLKGHM000017"].best(Side.BUY) is None
+        assert state.quotes.by_isin["PLKGHM000017"].best(Side.BUY) is None
 
         player.paused = False
-        assert not await desk.until(lambda: state.board.quotes["PLKGHM000017"].best(Side.BUY), 4)
+        assert not await desk.until(lambda: state.quotes.by_isin["PLKGHM000017"].best(Side.BUY), 4)
         assert await desk.until(lambda: "has ended" in state.link.detail, 2)
-        assert (state.board.quotes["PLKGHM000017"].best(Side.BUY), f"{state.now():%H:%M:%S}") == (279, "10:00:10")
+        assert (state.quotes.by_isin["PLKGHM000017"].best(Side.BUY), f"{state.now():%H:%M:%S}") == (279, "10:00:10")
 
 
 @pytest.mark.parametrize(

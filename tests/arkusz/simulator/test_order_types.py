@@ -4,7 +4,7 @@ import pytest
 
 from arkusz.model.market import TradingStatus
 from arkusz.model.orders import OrderType, Side, Status, Validity
-from arkusz.simulator.refusal import Ground, RefusalError
+from arkusz.simulator.refusal import RefusalError, RejectReason
 
 
 def test_a_limit_trades_at_the_resting_prices_best_first_and_the_rest_stays(table):
@@ -185,7 +185,7 @@ def test_ddm_that_the_exchange_will_not_take_ends_rejected(table):
 def test_a_price_off_the_instruments_own_tick_is_refused(table, symbol, price):
     with pytest.raises(RefusalError) as refusal:
         table.buy(1, price, symbol)
-    assert refusal.value.ground is Ground.OFF_TICK
+    assert refusal.value.ground is RejectReason.OFF_TICK
     assert table.exchange.user_orders() == []
 
 

@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 from click.testing import CliRunner
 
-from app.commands.sim import sim
+from app.cli.sim import sim
 from arkusz.errors import ArkuszError
 from arkusz.simulator.child import paper_exchange
 from tests.arkusz.simulator.nol3.wire import LOG_IN, Client, first, order, subscription
@@ -25,7 +25,7 @@ async def main():
         await asyncio.Event().wait()
 asyncio.run(main())
 """
-COMMAND = ("from app.commands.sim import sim; sim()", "--sync-port=0", "--async-port=0")
+COMMAND = ("from app.cli.sim import sim; sim()", "--sync-port=0", "--async-port=0")
 
 
 @pytest.fixture

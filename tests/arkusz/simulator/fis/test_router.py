@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 from click.testing import CliRunner
 
-from app.commands.sim import sim
+from app.cli.sim import sim
 from arkusz.model.orders import Side
 from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.fis.server import FisServer
@@ -187,7 +187,7 @@ async def test_the_slc_lists_images_and_updates_on_the_same_connection_as_the_sl
 
 
 async def test_the_command_serves_fis_from_an_account_of_its_own_which_reset_covers(home):
-    async with python("from app.commands.sim import sim; sim()", "--protocol=fis", "--port=0", "--day") as line:
+    async with python("from app.cli.sim import sim; sim()", "--protocol=fis", "--port=0", "--day") as line:
         peer = await connect(int(re.search(r"FIS router on 127\.0\.0\.1: port (\d+)", line)[1]))
         assert re.search(rb'9001.[0-9]{8}08[0-9]{4}\$9002"60$', (await peer.ask(1100, LOGON)).data)
         peer.writer.close()

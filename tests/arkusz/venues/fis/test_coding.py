@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.orders import Deferred, Operation, OrderType, Side, Terms, Validity
 from arkusz.venues.fis import logon, slc, sle
-from arkusz.venues.fis.coding import CodingError, Reader, bitmap, digits, gl, glc
-from arkusz.venues.fis.describing import frame_text
+from arkusz.venues.fis.codec import CodingError, Reader, bitmap, digits, gl, glc
 from arkusz.venues.fis.dictionary import Dictionary
+from arkusz.venues.fis.frame_text import frame_text
 from arkusz.venues.fis.framing import Framer, FramingError, Message, Request, Server, frame, read_body, write_body
 from arkusz.venues.fis.orders import OrderWriter
 from arkusz.venues.fis.password import Password, hide_password

@@ -103,7 +103,7 @@ async def test_a_session_that_the_server_ends_is_opened_again(tmp_path, reason, 
         rig.server.push(body(1102, b"001open sesame     " + reason))
         await rig.until(lambda: "The link is back" in rig.notices())
         assert words in rig.notices()
-        assert not any(b"sesame" in entry[3] for entry in rig.state.traffic.entries())
+        assert not any(b"sesame" in entry[3] for entry in rig.state.frames.entries())
 
 
 @warped
@@ -114,7 +114,7 @@ async def test_a_quiet_market_is_not_stale(tmp_path):
         for _ in range(60):
             await asyncio.sleep(0.5)
             assert not rig.state.link.stale
-        assert (rig.state.board.quotes[KGHM].trades_seen, len(sent(rig, 1100))) == (1, 2)
+        assert (rig.state.quotes.by_isin[KGHM].trades_seen, len(sent(rig, 1100))) == (1, 2)
 
 
 @warped
@@ -132,7 +132,7 @@ async def test_a_dead_slc_is_stale_while_orders_still_go(tmp_path):
         rig.others("buy", 7, "279.5")
         rig.server.hung = set()
         await rig.until(lambda: not rig.state.link.stale and rig.state.link.subscribed, 70)
-        assert [each.size for each in rig.state.board.quotes[KGHM].levels(Side.BUY)] == [7, 10]
+        assert [each.size for each in rig.state.quotes.by_isin[KGHM].levels(Side.BUY)] == [7, 10]
 
 
 @warped
@@ -142,7 +142,7 @@ async def test_a_dead_sle_shows_while_quotes_still_come(tmp_path):
         rig.server.hung = {Server.SLE}
         rig.others("sell", 10, "279")
         await rig.until(lambda: rig.state.link.link is Link.QUOTES_ONLY, 16)
-        assert (rig.state.link.stale, rig.state.board.quotes[KGHM].last) == (False, 279)
+        assert (rig.state.link.stale, rig.state.quotes.by_isin[KGHM].last) == (False, 279)
         assert (await rig.do(f"cancel {order.number}")).outcome is Outcome.NOT_SENT
         rig.server.hung = set()
         await rig.until(lambda: order.state is Status.FILLED and order.fills, 70)
@@ -216,7 +216,7 @@ async def test_the_filter_changes_and_one_bad_instrument_costs_only_itself(tmp_p
         rig.state.watchlist.replace([listed])
         await rig.until(lambda: rig.state.link.subscribed)
         assert (listed.kind, len(sent(rig, 1002)), len(sent(rig, 1006))) == (Kind.FUTURE, 2, 2)
-        assert rig.state.board.quotes[future.isin].reference
+        assert rig.state.quotes.by_isin[future.isin].reference
         known = rig.exchange.instruments()
         rig.exchange.instruments = lambda: [each for each in known if each.symbol != "PZU"]
         venue.watch([listed, Instrument("PLPZU0000011", "PZU"), Instrument("PL0", "NOSUCH")])
@@ -228,5 +228,5 @@ async def test_the_filter_changes_and_one_bad_instrument_costs_only_itself(tmp_p
 async def test_a_halt_blocks_orders(tmp_path):
     async with Rig(tmp_path, "fis") as rig:
         rig.exchange.set_status("KGHM", TradingStatus.HALTED)
-        await rig.until(lambda: rig.state.board.quotes[KGHM].status is TradingStatus.HALTED)
+        await rig.until(lambda: rig.state.quotes.by_isin[KGHM].status is TradingStatus.HALTED)
         assert (await rig.do("buy 10 KGHM 279")).outcome is Outcome.DENIED

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from arkusz.model.clock import WARSAW
-from arkusz.model.events import BookReset, Figure, SessionChanged, Unreadable
+from arkusz.model.events import BookReset, SessionChanged, Statistic, Unreadable
 from arkusz.model.instruments import Kind
 from arkusz.model.market import Level, Phase, Trade, TradingStatus
 from arkusz.model.orders import Side
@@ -32,8 +32,8 @@ def trades(events):
 def test_an_image():
     assert set(Ticker("X", lambda: NOON).quote_image(IMAGE)) == {
         Trade("X", Decimal(10), 3, NOON),
-        Figure("X", "volume", Decimal(30)),
-        Figure("X", "reference", Decimal(9)),
+        Statistic("X", "volume", Decimal(30)),
+        Statistic("X", "reference", Decimal(9)),
         SessionChanged("X", Phase.CONTINUOUS, TradingStatus.TRADING),
         Level("X", Side.BUY, 0, Decimal("9.5"), 7, None),
     }
@@ -60,7 +60,7 @@ def test_depth_takes_over_from_the_best_prices(ticker):
 def test_a_bad_value_costs_only_itself_and_leaves_no_old_price(ticker):
     events = ticker.quote_update({1: "9,6", 10: "1e3", 11: "11"})
     assert sum(isinstance(each, Unreadable) for each in events) == 2
-    assert {Figure("X", "high", Decimal(11)), Level("X", Side.BUY, 0, "", 0, None)} < set(events)
+    assert {Statistic("X", "high", Decimal(11)), Level("X", Side.BUY, 0, "", 0, None)} < set(events)
 
 
 def test_a_state_that_is_not_known_is_shown_as_it_came(ticker):

@@ -66,7 +66,7 @@ async def test_real_time_replies_inside_a_consultation_count_once_and_are_not_un
     async with scripted(tmp_path, answers) as rig:
         for _ in range(2):
             (order,) = rig.state.blotter
-            assert (len(order.fills), order.filled, order.terms.quantity, order.handle) == (2, 4, 20, "N2")
+            assert (len(order.fills), order.filled, order.terms.quantity, order.venue_order_id) == (2, 4, 20, "N2")
             await asyncio.sleep(11)
             rig.desk.reconcile()
             await rig.until(lambda: rig.desk.ready)
@@ -76,7 +76,7 @@ async def test_real_time_replies_inside_a_consultation_count_once_and_are_not_un
 async def test_an_entry_of_the_book_yields_to_a_reply_that_overtook_it(tmp_path):
     modified = reply("A", 2, ORDER | {3: "278", 13: "N2", 56: "N1", 59: "2"})
     async with scripted(tmp_path, {2004: [(2019, modified), (2004, reply(" ", 1, ORDER))]}) as rig:
-        assert [(order.terms.price, order.handle) for order in rig.state.blotter] == [(278, "N2")]
+        assert [(order.terms.price, order.venue_order_id) for order in rig.state.blotter] == [(278, "N2")]
 
 
 @warped
@@ -89,7 +89,12 @@ async def test_an_sle_with_no_order_id_that_lists_replaced_versions_still_gives_
     }
     async with scripted(tmp_path, answers) as rig:
         (order,) = rig.state.blotter
-        assert (order.order_id, order.handle, order.terms.price, order.state) == ("N1", "N3", 277, Status.WORKING)
+        assert (order.order_id, order.venue_order_id, order.terms.price, order.state) == (
+            "N1",
+            "N3",
+            277,
+            Status.WORKING,
+        )
 
 
 @warped
@@ -132,7 +137,7 @@ async def test_unknown_messages_statuses_and_the_exchanges_words_are_shown(tmp_p
         rig.script.sle.send(2019, reply("J", 2, {81: "[b]Late\x1b open"}), 7)
         rig.script.sle.send(2019, reply("A", 3, ORDER | {30: "Z"}), 7)
         await rig.until(lambda: rig.state.blotter.find("501"))
-        assert (rig.state.blotter.find("501").state, rig.state.traffic.problems) == (Status.UNKNOWN, 1)
+        assert (rig.state.blotter.find("501").state, rig.state.frames.problems) == (Status.UNKNOWN, 1)
         assert "[b]Late open" in rig.notices()
         assert "not known here" not in rig.notices()
 

@@ -8,7 +8,7 @@ import click
 import keyring
 import pytest
 
-from app.options import Options
+from app.cli.options import Options
 from arkusz.desk import commands
 from arkusz.errors import InputError
 from arkusz.model.orders import Side, Status
@@ -108,10 +108,10 @@ async def test_a_recording_replays_and_no_file_has_the_password(home, tmp_path, 
             await asyncio.sleep(1)
             rig.server.cut_link()
             await asyncio.sleep(10)
-            (trade, _direction), *_ = desk.state.board.quotes["PLKGHM000017"].tape
+            (trade, _direction), *_ = desk.state.quotes.by_isin["PLKGHM000017"].tape
             running.cancel()
             await asyncio.wait([running])
-    assert desk.archive.folder == home / "fis-simulator"
+    assert desk.storage.folder == home / "fis-simulator"
     assert "sesame" not in caplog.text
     assert not any(b"sesame" in each.read_bytes() for each in tmp_path.rglob("*") if each.is_file())
     assert not any(secret in path.read_bytes() for secret in (b"KOWALSKI", b"TRADER7"))
@@ -120,11 +120,11 @@ async def test_a_recording_replays_and_no_file_has_the_password(home, tmp_path, 
         running = asyncio.create_task(desk.run())
         await desk.until(lambda: "has ended" in desk.state.link.detail)
         running.cancel()
-        (played,), quote = desk.state.blotter, desk.state.board.quotes["PLKGHM000017"]
+        (played,), quote = desk.state.blotter, desk.state.quotes.by_isin["PLKGHM000017"]
         assert (played.number, played.state, played.terms.account) == (order.number, Status.WORKING, "ACCT-1")
         assert [each.quantity for each in played.fills] == [4]
         assert ([each for each, _ in quote.tape], quote.levels(Side.BUY)[0].size) == ([trade], 6)
-        assert desk.state.traffic.problems == 0
+        assert desk.state.frames.problems == 0
 
 
 def test_an_account_is_masked_in_a_reason_and_in_a_frame_that_cannot_be_read():

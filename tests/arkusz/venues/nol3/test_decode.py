@@ -18,7 +18,7 @@ from arkusz.venues.nol3 import replies, reports
 from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.fixml import parse
 from arkusz.venues.nol3.framing import MAX_FRAME_SIZE, Framer, FramingError
-from arkusz.venues.protocol import Acknowledged, Refused
+from arkusz.venues.protocol import Acknowledged, Reject
 from tests.support.scripted import KGHM, STATEMENT, body, fill, framed, quotes, report
 
 ISIN = "PLKGHM000017"
@@ -50,14 +50,14 @@ def at(hour, minute, second=0):
         ('Typ="3" Px="3012.44"', [Trade(ISIN, Decimal("3012.44"), None, None)]),
         (
             'Typ="B" Sz="900" Tov="1 250.50"',
-            [events.Figure(ISIN, "volume", 900), events.Figure(ISIN, "turnover", Decimal("1250.5"))],
+            [events.Statistic(ISIN, "volume", 900), events.Statistic(ISIN, "turnover", Decimal("1250.5"))],
         ),
-        ('Typ="C" Sz="41000"', [events.Figure(ISIN, "open_interest", 41000)]),
-        ('Typ="4" Px="273" Tov="5"', [events.Figure(ISIN, "open", 273)]),
-        ('Typ="5" Px="274"', [events.Figure(ISIN, "close", 274)]),
-        ('Typ="7" Px="275"', [events.Figure(ISIN, "high", 275)]),
-        ('Typ="8" Px="272"', [events.Figure(ISIN, "low", 272)]),
-        ('Typ="r" Px="271"', [events.Figure(ISIN, "reference", 271)]),
+        ('Typ="C" Sz="41000"', [events.Statistic(ISIN, "open_interest", 41000)]),
+        ('Typ="4" Px="273" Tov="5"', [events.Statistic(ISIN, "open", 273)]),
+        ('Typ="5" Px="274"', [events.Statistic(ISIN, "close", 274)]),
+        ('Typ="7" Px="275"', [events.Statistic(ISIN, "high", 275)]),
+        ('Typ="8" Px="272"', [events.Statistic(ISIN, "low", 272)]),
+        ('Typ="r" Px="271"', [events.Statistic(ISIN, "reference", 271)]),
     ],
 )
 def test_quote_entries(entry, expected):
@@ -70,7 +70,7 @@ def test_quote_entries(entry, expected):
 def test_a_bad_entry_does_not_cost_its_neighbours(bad):
     *_cleared, problem, good = decode(quotes(f'Typ="0" {bad}', 'Typ="r" Px="271"'))
     assert isinstance(problem, events.Unreadable)
-    assert good == events.Figure(ISIN, "reference", 271)
+    assert good == events.Statistic(ISIN, "reference", 271)
 
 
 def test_a_fill_has_its_own_price_and_quantity_and_no_status():
@@ -92,7 +92,12 @@ def test_a_snapshot_of_a_future_that_is_good_until_a_time():
         'MinQty="0" DefPayTyp="N"><Instrmt Sym="FW20H2720" ID="PL0GF0099999" Src="4"/><OrdQty Qty="3"/>'
         '<Comm CommTyp="3" Comm="9.90"/><DsplyInstr DisplayQty="0"/></ExecRpt>'
     )
-    assert (order.order_id, order.handle, order.status, order.filled) == ("123000003", "623000004", Status.FILLED, 3)
+    assert (order.order_id, order.venue_order_id, order.status, order.filled) == (
+        "123000003",
+        "623000004",
+        Status.FILLED,
+        3,
+    )
     terms = order.terms
     assert (terms.side, terms.validity, terms.expire_time) == (Side.SELL, Validity.UNTIL_TIME, time(15, 45))
     assert (terms.min_quantity, terms.display_quantity, terms.deferred, order.time) == (None, None, None, at(14, 1))
@@ -166,7 +171,7 @@ def test_heartbeat_delay_and_link_state():
 )
 def test_each_refusal_is_put_in_words_with_the_brokers_text(reply, reason):
     answer = reports.answer(parse(body(reply)))
-    assert (type(answer), answer.reason) == (Refused, reason)
+    assert (type(answer), answer.reason) == (Reject, reason)
 
 
 def test_rejected_is_a_status_and_no_refusal_when_it_answers_a_status_request():
@@ -175,7 +180,7 @@ def test_rejected_is_a_status_and_no_refusal_when_it_answers_a_status_request():
 
 def test_a_late_refusal_names_what_it_can():
     assert decode('<BizMsgRej RefMsgTyp="G" BizRejRsn="0" Txt="Nie"/>') == [
-        events.LateRefusal(operation=Operation.MODIFY, reason="Nie")
+        events.CancelReject(operation=Operation.MODIFY, reason="Nie")
     ]
 
 

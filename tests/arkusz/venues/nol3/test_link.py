@@ -21,7 +21,7 @@ TRADE = 'Typ="2" Px="279.50" Sz="7" Dt="20270112" Tm="10:00:00"'
 
 
 def kghm(rig):
-    return rig.state.board.quotes["PLKGHM000017"]
+    return rig.state.quotes.by_isin["PLKGHM000017"]
 
 
 def request_ids(rig):
@@ -170,7 +170,7 @@ async def test_the_stream_goes_on_past_split_empty_and_bad_frames(tmp_path):
             rig.server.write(bytes([byte]))
             await asyncio.sleep(0)
         await rig.until(lambda: kghm(rig).best(Side.BUY) == 279)
-        assert rig.state.traffic.problems == 3
+        assert rig.state.frames.problems == 3
 
 
 @warped
@@ -209,7 +209,7 @@ async def test_an_order_is_not_sent_behind_a_request_that_hangs_but_a_cancel_is(
 async def test_the_log_has_no_password(tmp_path):
     async with scripted(tmp_path) as rig:
         rig.server.push(f'<TrdgSesStat SesSub="S">{KGHM}</TrdgSesStat>')
-        logged = b"".join(entry[3] for entry in rig.state.traffic.entries())
+        logged = b"".join(entry[3] for entry in rig.state.frames.entries())
         assert b'Password="***"' in logged
         assert b'Password="BOS"' not in logged
 

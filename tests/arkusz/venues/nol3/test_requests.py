@@ -13,12 +13,12 @@ from arkusz.model.orders import Deferred, OrderType, Side, Terms, Validity
 from arkusz.venues.nol3 import requests
 from arkusz.venues.nol3.fixml import hide_password, parse, serialise
 from arkusz.venues.nol3.framing import frame
-from arkusz.venues.protocol import Target
+from arkusz.venues.protocol import OrderRef
 
 NOW = datetime(2027, 1, 12, 10, 5, 9, tzinfo=WARSAW)
 PZU = Instrument("PLPZU0000011", "PZU")
 BUY = Terms(account="00-55-000777", instrument=PZU, side=Side.BUY, quantity=30, price=Decimal("75.5"))
-TARGET = Target("100000009", "600000008", BUY)
+TARGET = OrderRef("100000009", "600000008", BUY)
 NAMED = '<Instrmt ID="PLPZU0000011" Src="4"/>'
 WHOSE = 'Acct="00-55-000777" Side="1" TxnTm="20270112-10:05:09"'
 ROOT = b'<FIXML v="5.0" r="20080317" s="20080314">'

@@ -1,0 +1,1 @@
+"""Market data: quotes, bars, the instrument catalog, the watchlist, news and alerts."""

@@ -1,0 +1,1 @@
+"""Orders and their states. Only `machine.py` changes an order."""

@@ -1,0 +1,47 @@
+"""Finding the order that an unanswered request became. Snapshots carry no client ID, so it goes by terms and time."""
+
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+
+from arkusz.model.accounts import account_id
+from arkusz.model.orders import Status, Terms
+from arkusz.model.records import Order
+from arkusz.orders.states import same_terms
+
+# Reports may lack seconds, this machine's clock may be off, and a busy broker takes its time.
+TIME_TOLERANCE = timedelta(minutes=2)
+
+
+def is_lost(order: Order) -> bool:
+    return not order.has_number and order.status in (Status.SENDING, Status.UNKNOWN)
+
+
+def same_holding(one: Terms, other: Terms) -> bool:
+    return one.instrument.isin == other.instrument.isin and account_id(one.account) == account_id(other.account)
+
+
+def candidates(lost: Order, orders: Iterable[Order]) -> list[Order]:
+    """The orders that `lost` could be: those that nobody here placed, first seen after it left."""
+    return [
+        order
+        for order in orders
+        if order.stamp >= lost.stamp
+        and order.is_external
+        and order.terms.side is lost.terms.side
+        and same_holding(order.terms, lost.terms)
+    ]
+
+
+def sure_matches(lost: Sequence[Order], orders: Sequence[Order]) -> list[tuple[Order, Order]]:
+    """Pairs in which each is the other's only fit. Anything less is for the user to decide."""
+    fits = [(one, found) for one in lost for found in candidates(one, orders) if _fits(one, found)]
+    return [
+        (one, found)
+        for one, found in fits
+        if sum(other is one or other_found is found for other, other_found in fits) == 1
+    ]
+
+
+def _fits(lost: Order, found: Order) -> bool:
+    first_terms = found.superseded[0] if found.superseded else found.terms
+    return same_terms(lost.terms, first_terms) and abs(found.created - lost.created) <= TIME_TOLERANCE

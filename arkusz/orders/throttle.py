@@ -1,0 +1,54 @@
+"""The broker's limits on operations: so many in a window, and so many a day on each account."""
+
+import time
+from collections import deque
+from collections.abc import Iterable
+from datetime import date
+
+from arkusz.model.accounts import account_id
+from arkusz.model.records import Order, Outcome, Request
+from arkusz.venues.protocol import Offer
+
+_MARGIN = 1.05  # the broker's clock is not ours
+
+
+class Throttle:
+    """Counts the journalled requests themselves, so the counts hold across restarts."""
+
+    def __init__(self, offer: Offer, orders: Iterable[Order]) -> None:
+        self._offer = offer
+        self._requests: dict[tuple[date, str], list[Request]] = {}
+        self._recent: deque[Request] = deque()
+        for request in sorted((each for order in orders for each in order.requests), key=lambda each: each.stamp):
+            if request.outcome is not Outcome.NOT_SENT:
+                self.count(request)
+
+    def count(self, request: Request) -> None:
+        self._of_day(request.time.date(), request.asked.account).append(request)
+        self._recent.append(request)
+
+    def uncount(self, request: Request) -> None:
+        """It never left."""
+        for counted in (self._of_day(request.time.date(), request.asked.account), self._recent):
+            if request in counted:
+                counted.remove(request)
+
+    def used(self, day: date, account: str) -> int:
+        return len(self._of_day(day, account))
+
+    def wait(self) -> float:
+        """Seconds until one more operation fits in the window."""
+        most, window, now = self._offer.operations_per_window, self._offer.window_seconds * _MARGIN, time.time()
+
+        def leaves(request: Request) -> float:
+            # The broker counts a request when it gets to it, which for an unanswered one may be at any moment.
+            return window if not request.answered else min(request.stamp + window - now, window)
+
+        while self._recent and leaves(self._recent[0]) <= 0:
+            self._recent.popleft()
+        if most is None or len(self._recent) < most:
+            return 0.0
+        return max(sorted(map(leaves, self._recent))[-most], 0.0)
+
+    def _of_day(self, day: date, account: str) -> list[Request]:
+        return self._requests.setdefault((day, account_id(account)), [])

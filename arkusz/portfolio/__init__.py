@@ -1,0 +1,1 @@
+"""Accounts, positions and what they cost."""

@@ -1,0 +1,68 @@
+"""The accounts of the latest statement, and which of them an order goes to."""
+
+from collections.abc import Callable
+
+from msgspec.structs import replace
+
+from arkusz.desk.policy import DefaultAccounts
+from arkusz.errors import InputError
+from arkusz.language import _
+from arkusz.model.accounts import Account, AccountKind, account_id
+from arkusz.model.instruments import Instrument
+from arkusz.model.numbers import quoted
+
+
+class Accounts:
+    """`configured` are the accounts of a venue that sends no statement."""
+
+    def __init__(self, configured: tuple[str, ...], defaults: DefaultAccounts) -> None:
+        self._configured = configured
+        self._defaults = defaults
+        self.revision = 0
+        self.clear()
+
+    def clear(self) -> None:
+        self._accounts = {number: Account(number, AccountKind.OTHER, {}, ()) for number in self._configured}
+        self.revision += 1
+
+    @property
+    def all(self) -> list[Account]:
+        """The ordinary cash accounts first. Within a kind, those with the full number of the broker's main accounts."""
+        kinds = list(AccountKind)
+        return sorted(self._accounts.values(), key=lambda each: (kinds.index(each.kind), "-" not in each.number))
+
+    def update(self, account: Account, complete: Callable[[Instrument], Instrument]) -> None:
+        positions = tuple(replace(held, instrument=complete(held.instrument)) for held in account.positions)
+        self._accounts[account_id(account.number)] = replace(account, positions=positions)
+        self.revision += 1
+
+    def get(self, number: str) -> Account | None:
+        return self._accounts.get(account_id(number))
+
+    def named(self, name: str) -> Account:
+        """By number, an ending of it, or kind, such as `ike`."""
+        found = [each for each in self.all if name.lower() in (account_id(each.number).lower(), each.kind)]
+        found = found or [each for each in self.all if name and account_id(each.number).endswith(name)]
+        if len(found) != 1:
+            numbers = ", ".join(each.number for each in self.all) or _("none")
+            message = _("{name} does not name one account. There are: {numbers}")
+            raise InputError(message.format(name=quoted(name), numbers=numbers), "account")
+        return found[0]
+
+    def able_to_trade(self, instrument: Instrument) -> list[Account]:
+        derivative = instrument.kind.is_derivative
+        return [
+            each
+            for each in self.all
+            if each.kind is AccountKind.OTHER or (each.kind is AccountKind.DERIVATIVES) == derivative
+        ]
+
+    def default_for(self, instrument: Instrument) -> Account:
+        """An IKE or IKZE is never chosen for the user while there is an ordinary account."""
+        if chosen := self._defaults.derivatives if instrument.kind.is_derivative else self._defaults.cash:
+            return self.named(chosen)
+        for account in self.able_to_trade(instrument):
+            return account
+        if not self._accounts:
+            raise InputError(_("The broker has not sent the statement yet, so no account is known"), "account")
+        raise InputError(_("No account can trade {symbol}").format(symbol=instrument.symbol), "account")
