@@ -66,6 +66,6 @@ class ChartSource:
         except (StoreError, OSError) as error:
             if str(error) != self._error:
                 self._error = str(error)
-                state.tell(Topic.WARNING, self._error)
+                self._desk.notices.post(Topic.WARNING, self._error)
             return []
         return self._imported[1]

@@ -55,7 +55,7 @@ class ScreenLayout:
 
     def _tabs(self) -> list[tuple[str, str, int, bool]]:
         workspace, state = self._workspace, self._workspace.state
-        counts = {ORDERS: state.blotter.open_count, NEWS: len(state.news.unread)}
+        counts = {ORDERS: state.blotter.open_count, NEWS: len(workspace.desk.news.unread)}
         return [
             (workspace.keymap.label(page), _(ACTIONS[page].label), counts.get(page, 0), page == workspace.page)
             for page in PAGES

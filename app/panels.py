@@ -1,12 +1,17 @@
 """Every panel, wired to the desk, and which of them the keys visit on each screen."""
 
 from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
 
 from app.actions import ACCOUNT, LOG, NEWS, ORDERS, TRADE
 from app.chart_source import ChartSource
-from app.post_trade import omgeo_remarks
 from arkusz.desk.desk import Desk
+from arkusz.errors import StoreError
+from arkusz.language import _
 from arkusz.model.instruments import Instrument
+from arkusz.model.records import Order
+from arkusz.store.post_trade import PostTrade, post_trade_path
 from widgets.accounts import Accounts, Funds, Positions
 from widgets.book import Book
 from widgets.chart import Chart
@@ -27,12 +32,13 @@ class Panels:
         self, desk: Desk, style_cache: StyleCache, keys: KeyNames, preset: Callable[[Instrument], int]
     ) -> None:
         state = desk.state
-        self.filter = QuoteTable(style_cache, state, keys)
+        no_news = "" if state.offer.news else _("{venue} sends no news.").format(venue=state.offer.title)
+        self.filter = QuoteTable(style_cache, state, desk.watchlist, keys)
         self.book = Book(style_cache, state, keys, lambda: self.filter.selected, preset)
-        self.chart = Chart(style_cache, state, keys, lambda: self.book.quote, ChartSource(desk).candles)
-        self.tape = Tape(style_cache, state, lambda: self.book.quote)
+        self.chart = Chart(style_cache, state.blotter, keys, lambda: self.book.quote, ChartSource(desk).candles)
+        self.tape = Tape(style_cache, state.now, lambda: self.book.quote)
         self.working = WorkingOrders(style_cache, state, keys)
-        self.outlook = Headlines(style_cache, state, selectable=False)
+        self.outlook = Headlines(style_cache, desk.news, no_news, state.now, selectable=False)
         self.orders = DayOrders(style_cache, state, keys)
         self.details = OrderDetails(
             style_cache,
@@ -44,11 +50,11 @@ class Panels:
         self.accounts = Accounts(style_cache, state)
         self.funds = Funds(style_cache, state, lambda: self.accounts.selected)
         self.positions = Positions(style_cache, state, keys)
-        self.headlines = Headlines(style_cache, state, selectable=True)
-        self.article = NewsReader(style_cache, state, lambda: self.headlines.selected)
-        self.traffic = TrafficLog(style_cache, state, desk.venue.frame_text)
+        self.headlines = Headlines(style_cache, desk.news, no_news, state.now, selectable=True)
+        self.article = NewsReader(style_cache, desk.news, no_news, lambda: self.headlines.selected)
+        self.traffic = TrafficLog(style_cache, state.frames, desk.venue.frame_text)
         self.frame = FrameReader(style_cache, self.traffic)
-        self.notices = NoticeLog(style_cache, state)
+        self.notices = NoticeLog(style_cache, desk.notices)
         self.rings: dict[str, tuple[Panel, ...]] = {
             TRADE: (self.filter, self.book, self.working),
             ORDERS: (self.orders, self.details),
@@ -59,3 +65,20 @@ class Panels:
 
     def all(self) -> list[Panel]:
         return [panel for panel in vars(self).values() if isinstance(panel, Panel)]
+
+
+_LABEL = "Omgeo"
+
+
+def omgeo_remarks(folder: Path, order: Order) -> list[tuple[str, str]]:
+    """A line for each day that was exported from the journal in `folder`. Another process writes these, at any time."""
+    if not (order.fills and (path := post_trade_path()).exists()):
+        return []
+    try:
+        with closing(PostTrade(path)) as store:
+            handovers = store.of_order(folder.name, order.number, order.terms.instrument.isin)
+    except StoreError as error:
+        return [(_LABEL, str(error))]
+    return [
+        (_LABEL, f"{each.trade.day} {each.trade.figures}, {each.trade.reference}: {each.label}") for each in handovers
+    ]

@@ -50,7 +50,7 @@ class Terminal(App[None], inherit_bindings=False):
         self.in_background(self._desk.run())  # the link comes up while the screen is being built
 
     def on_mount(self) -> None:
-        self._desk.listeners.append(self._painter.on_desk_change)
+        self._desk.publisher.changed.subscribe(self._painter.on_desk_change)
         self._desk.taps.append(self._painter.on_frames)
         self._painter.on_input()
 

@@ -18,6 +18,7 @@ from arkusz.model.accounts import Account
 from arkusz.model.instruments import Instrument
 from arkusz.model.notices import Notice, Topic
 from arkusz.model.records import Order
+from arkusz.orders.events import OrderEvent, Submitted
 from arkusz.settings.profile import Profile
 from widgets.dialog_host import HostedDialog
 from widgets.hints import Hint
@@ -62,9 +63,10 @@ class Workspace:
         self._focus = {page: self.panels.rings[page][0] for page in PAGES}
         self._preset_steps: dict[tuple[int, ...], int] = {}
         self.focus(self.focused)
-        for notice in self.state.notices:
+        for notice in desk.notices.latest:
             self.notice_bar.show(notice)
-        self.state.on_notice.append(self.notice_bar.show)
+        desk.notices.posted.subscribe(self.notice_bar.show)
+        desk.publisher.order_events.subscribe(self._select_new_order)
 
     @property
     def scopes(self) -> tuple[str, ...]:
@@ -111,6 +113,12 @@ class Workspace:
     def next_preset(self, instrument: Instrument) -> None:
         presets = self.profile.sizes.presets(instrument)
         self._preset_steps[presets] = self._preset_steps.get(presets, 0) + 1
+
+    def _select_new_order(self, events: list[OrderEvent]) -> None:
+        for event in events:
+            if isinstance(event, Submitted):
+                self.panels.working.select(event.order.client_order_id)
+                self.panels.orders.select(event.order.client_order_id)
 
     def selected_instrument(self) -> Instrument:
         panels = self.panels

@@ -3,56 +3,16 @@
 These names load on first use, so that importing one small module stays cheap. Type checkers read __init__.pyi.
 """
 
-# ruff: noqa: F822
-
-__all__ = [
-    "Account",
-    "AccountKind",
-    "ArkuszError",
-    "Deferred",
-    "Fill",
-    "InputError",
-    "Instrument",
-    "Kind",
-    "Level",
-    "Link",
-    "LinkState",
-    "NewsItem",
-    "Notice",
-    "Offer",
-    "Operation",
-    "Order",
-    "OrderType",
-    "Outcome",
-    "OverrunError",
-    "Phase",
-    "Position",
-    "Quote",
-    "Result",
-    "Review",
-    "Session",
-    "Side",
-    "Status",
-    "StoreError",
-    "Terms",
-    "Topic",
-    "Trade",
-    "TradingStatus",
-    "Validity",
-    "VenueError",
-    "connect",
-]
+from importlib import import_module
 
 
 def __getattr__(name: str) -> object:
-    from importlib import import_module
-
     if name == "__version__":
         return import_module("importlib.metadata").version("arkusz")
-    if name in __all__:
+    if name in ("__all__", "connect") or name[:1].isupper():  # any other name is a submodule, and needs no API
         return getattr(import_module("arkusz.api"), name)
     raise AttributeError(f"module 'arkusz' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*import_module("arkusz.api").__all__, "__version__"]

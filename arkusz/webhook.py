@@ -7,11 +7,11 @@ from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
+from arkusz.desk.desk import Desk
 from arkusz.desk.policy import Mode
-from arkusz.desk.state import DeskState
 from arkusz.language import _, ngettext
 from arkusz.model.notices import Notice, Topic
-from arkusz.settings.webhook import WebhookSettings
+from arkusz.settings.profile import WebhookSettings
 
 log = logging.getLogger(__name__)
 
@@ -25,17 +25,17 @@ _LOGGERS_THAT_NAME_THE_URL = ("httpx", "httpcore.connection", "httpcore.http11",
 
 
 @asynccontextmanager
-async def phone_notices(settings: WebhookSettings, state: DeskState) -> AsyncIterator[None]:
+async def phone_notices(settings: WebhookSettings, desk: Desk) -> AsyncIterator[None]:
     if settings.url is None:
         yield
         return
-    webhook = _Webhook(settings.url, settings.topics, state)
-    state.on_notice.append(webhook.hear)
+    webhook = _Webhook(settings.url, settings.topics, desk)
+    desk.notices.posted.subscribe(webhook.hear)
     try:
         yield
     finally:
         await webhook.finish()
-        state.on_notice.remove(webhook.hear)
+        desk.notices.posted.subscribers.remove(webhook.hear)
 
 
 class _Webhook:
@@ -44,10 +44,10 @@ class _Webhook:
     A failed post is not repeated: it may have arrived, and a fill that is told twice reads as two.
     """
 
-    def __init__(self, url: str, topics: tuple[Topic, ...], state: DeskState) -> None:
+    def __init__(self, url: str, topics: tuple[Topic, ...], desk: Desk) -> None:
         self._url = url
         self._topics = topics
-        self._state = state
+        self._state, self._notices = desk.state, desk.notices
         self._loop = asyncio.get_running_loop()
         self._waiting: deque[str] = deque(maxlen=MOST_WAITING)
         self._dropped = 0
@@ -107,7 +107,7 @@ class _Webhook:
         if not self._failure:
             self._failure = _("Phone notices are not getting through ({reason})").format(reason=problem)
             log.warning("%s", self._failure)
-            self._state.tell(Topic.WARNING, self._failure)
+            self._notices.post(Topic.WARNING, self._failure)
 
 
 def _post(url: str, body: str) -> str:

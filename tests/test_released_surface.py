@@ -14,8 +14,8 @@ import arkusz
 from app import cli
 from app.actions import ACTIONS
 from arkusz.api.streams import Streams
-from arkusz.settings.allowed import keys_within
 from arkusz.settings.profile import Profile
+from arkusz.settings.validation import keys_within
 
 RELEASED = sorted(Path(__file__).parent.glob("surface-*.txt"))
 SIMULATOR = {

@@ -14,9 +14,8 @@ from arkusz.model.numbers import format_price, format_quantity
 from arkusz.model.orders import OrderType, Side
 from arkusz.model.records import Order
 from widgets import figures
-from widgets.book_rows import BookRows, Mine
+from widgets.book_rows import BookRows, Ladder, Mine
 from widgets.hints import KeyNames
-from widgets.ladder import Ladder
 from widgets.lines import Line, as_many_as_fit, spread
 from widgets.panel import Panel, advice
 from widgets.style_cache import StyleCache

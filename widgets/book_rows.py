@@ -1,8 +1,10 @@
-"""The rows of the book. Both sides mirror each other around the price, and depth bars take whatever room is left."""
+"""The rows of the book: which prices a ladder shows, and both sides mirrored around them with their depth bars."""
 
+from collections.abc import Collection
 from decimal import Decimal
 from functools import lru_cache
 
+from arkusz.gpw.ticks import TickGrid
 from arkusz.language import _
 from arkusz.market.quotes import Quote
 from arkusz.model.market import Level
@@ -127,3 +129,43 @@ def _bar(halves: int, width: int, *, leftwards: bool) -> str:
     """It grows away from the price. Fonts have right-hand blocks only in halves, so both sides keep to those."""
     whole, half = divmod(halves, 2)
     return ("▐" * half + "█" * whole).rjust(width) if leftwards else ("█" * whole + "▌" * half).ljust(width)
+
+
+class Ladder:
+    """Consecutive ticks, highest first, that stay where they are for as long as what matters is in view."""
+
+    def __init__(self) -> None:
+        self._run: list[Decimal] = []
+        self._grid: TickGrid | None = None
+
+    def recentre(self) -> None:
+        self._run = []
+
+    def prices(
+        self, grid: TickGrid, essential: Collection[Decimal], wanted: Collection[Decimal], centre: Decimal, rows: int
+    ) -> list[Decimal]:
+        """Every `essential` price, then `wanted` ones. Where they lie far apart, the empty ticks between them go."""
+        low, high = min(essential), max(essential)
+        if len(self._run) != rows or grid is not self._grid or not self._spans(low, high):
+            self._grid, self._run = grid, _run_around(grid, (low + high) / 2, rows)
+            if not self._spans(low, high):
+                self._run = _run_around(grid, centre, rows)
+        if {*essential, *wanted}.issubset(self._run):
+            return self._run
+        middle = self._run[len(self._run) // 2]
+        chosen = set(essential)
+        for prices in (wanted, self._run):
+            for price in sorted(prices, key=lambda each: abs(each - middle)):
+                if len(chosen) < rows:
+                    chosen.add(price)
+        return sorted(chosen, reverse=True)
+
+    def _spans(self, low: Decimal, high: Decimal) -> bool:
+        return self._run[-1] <= low and high <= self._run[0]
+
+
+def _run_around(grid: TickGrid, price: Decimal, rows: int) -> list[Decimal]:
+    run = [grid.step(grid.floor(price), -((rows - 1) // 2))]
+    while len(run) < rows:
+        run.append(grid.step(run[-1], 1))
+    return run[::-1]

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from arkusz.desk.state import DeskState
 from arkusz.language import _
 from arkusz.market.bars import DAY_MINUTES, interval_start
 from arkusz.market.quotes import Quote
 from arkusz.model.market import Bar
 from arkusz.model.numbers import format_price
+from arkusz.orders.blotter import Blotter
 from widgets.candles import Mark, draw_candles
 from widgets.hints import KeyNames, hint_parts
 from widgets.lines import Line
@@ -26,13 +26,13 @@ class Chart(Panel):
     def __init__(
         self,
         style_cache: StyleCache,
-        state: DeskState,
+        blotter: Blotter,
         keys: KeyNames,
         quote: Callable[[], Quote | None],
         source: CandleSource,
     ) -> None:
         super().__init__(style_cache)
-        self._state = state
+        self._blotter = blotter
         self._keys = keys
         self._quote = quote
         self._source = source
@@ -45,7 +45,7 @@ class Chart(Panel):
 
     def version(self) -> object:
         quote = self._quote()
-        return quote and (quote.instrument.isin, quote.trades_seen, len(quote.bars.bars), self._state.blotter.revision)
+        return quote and (quote.instrument.isin, quote.trades_seen, len(quote.bars.bars), self._blotter.revision)
 
     def heading(self) -> Line:
         quote = self._quote()
@@ -67,7 +67,7 @@ class Chart(Panel):
             )
         marks = [
             Mark(interval_start(fill.time, self.minutes), fill.price, fill.side)
-            for order in self._state.blotter
+            for order in self._blotter
             if order.fills and order.terms.instrument.isin == quote.instrument.isin
             for fill in order.fills
             if fill.time

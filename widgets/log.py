@@ -3,8 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from datetime import datetime
 
-from arkusz.desk.frame_log import LONGEST_FRAME, Entry
-from arkusz.desk.state import DeskState
+from arkusz.desk.frame_log import LONGEST_FRAME, Entry, FrameLog
 from arkusz.language import _
 from arkusz.model.clock import WARSAW
 from arkusz.model.text import clean_line
@@ -24,9 +23,9 @@ class TrafficLog(Table[Entry]):
     has_header = False
     pace = 0.25
 
-    def __init__(self, style_cache: StyleCache, state: DeskState, frame_text: Callable[[bytes], str]) -> None:
+    def __init__(self, style_cache: StyleCache, frames: FrameLog, frame_text: Callable[[bytes], str]) -> None:
         super().__init__(style_cache)
-        self._state = state
+        self._frames = frames
         self._frame_text = frame_text
         self.search = ""
         self.with_quotes = True
@@ -38,10 +37,10 @@ class TrafficLog(Table[Entry]):
         return text + "…" if len(entry[3]) == LONGEST_FRAME else text
 
     def version(self) -> object:
-        return self._following and self._state.frames.count
+        return self._following and self._frames.count
 
     def heading(self) -> Line:
-        line, problems = [(_("Traffic"), "strong")], self._state.frames.problems
+        line, problems = [(_("Traffic"), "strong")], self._frames.problems
         line += [(f" · {self.search}", "accent")] if self.search else []
         line += [] if self.with_quotes else [(" · " + _("quotes hidden"), "muted")]
         line += [(" · " + _("{count} unreadable").format(count=problems), "warning")] if problems else []
@@ -53,7 +52,7 @@ class TrafficLog(Table[Entry]):
         return _("Every frame sent and received appears here.")
 
     def items(self) -> Sequence[Entry]:
-        traffic, wanted = self._state.frames, (self.search, self.with_quotes)
+        traffic, wanted = self._frames, (self.search, self.with_quotes)
         self._following |= wanted != self._found[0]
         if self._following and self._found[:2] != (wanted, traffic.count):
             entries, needle = traffic.entries(with_quotes=self.with_quotes), self.search.lower()

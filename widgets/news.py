@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from arkusz.desk.state import DeskState
 from arkusz.language import _, pgettext
+from arkusz.market.news import News
+from arkusz.model.clock import Clock
 from arkusz.model.market import NewsItem
 from arkusz.model.text import fold
 from widgets import figures
@@ -20,44 +21,44 @@ class Headlines(Table[NewsItem]):
     columns = (Column("time", "", 5), Column("headline", "", elastic=True))
     has_header = False
 
-    def __init__(self, style_cache: StyleCache, state: DeskState, *, selectable: bool) -> None:
+    def __init__(self, style_cache: StyleCache, news: News, why_none: str, clock: Clock, *, selectable: bool) -> None:
         super().__init__(style_cache)
-        self._state = state
+        self._news, self._why_none, self._clock = news, why_none, clock
         self.selectable = selectable
         self.search = ""
         self._found: tuple[object, list[NewsItem]] = (None, [])
 
     def version(self) -> object:
-        return self._state.news.revision, len(self._state.news.unread)
+        return self._news.revision, len(self._news.unread)
 
     def heading(self) -> Line:
         line = [(_("Outlook"), "strong")]
         return [*line, (f" · {self.search}", "accent")] if self.search else line
 
     def when_empty(self) -> str:
-        if not self._state.offer.news:
-            return _("{venue} sends no news.").format(venue=self._state.offer.title)
+        if self._why_none:
+            return self._why_none
         return (
             _("Nothing matches. Press Esc to see everything.") if self.search else _("News appears here as it comes.")
         )
 
     def items(self) -> Sequence[NewsItem]:
-        news = self._state.news
+        news = self._news
         if self.search and self._found[0] != (self.search, news.revision):
             self._found = (self.search, news.revision), news.search(fold(self.search))
         return self._found[1] if self.search else news.items
 
     def cells(self, item: NewsItem) -> Cells:
-        unread = item in self._state.news.unread and self.selectable
-        time = figures.moment(item.time, self._state.now(), "%H:%M")
+        unread = item in self._news.unread and self.selectable
+        time = figures.moment(item.time, self._clock(), "%H:%M")
         return {"time": time, "headline": (item.headline[:400], "strong" if unread else "")}
 
 
 class NewsReader(TextView):
-    def __init__(self, style_cache: StyleCache, state: DeskState, item: Callable[[], NewsItem | None]) -> None:
+    def __init__(self, style_cache: StyleCache, news: News, why_none: str, item: Callable[[], NewsItem | None]) -> None:
         super().__init__(style_cache)
-        self._on_read = state.news.mark_read
-        self._offered = state.offer.news
+        self._on_read = news.mark_read
+        self._offered = not why_none
         self._item = item
 
     def subject(self) -> NewsItem | None:

@@ -2,9 +2,8 @@
 
 import time
 
-from arkusz.desk.state import DeskState
 from arkusz.language import _
-from arkusz.model.notices import Notice, Topic
+from arkusz.model.notices import Notice, Notices, Topic
 from widgets.bar import InfoBar
 from widgets.lines import Line, Span, wrap
 from widgets.panel import advice
@@ -55,16 +54,16 @@ class NoticeBar(InfoBar):
 
 
 class NoticeLog(TextView):
-    def __init__(self, style_cache: StyleCache, state: DeskState) -> None:
+    def __init__(self, style_cache: StyleCache, notices: Notices) -> None:
         super().__init__(style_cache)
-        self._state = state
+        self._notices = notices.latest
 
     def version(self) -> object:
-        return self._state.notices and id(self._state.notices[-1])
+        return self._notices and id(self._notices[-1])
 
     def heading(self) -> Line:
         return [(_("Notices"), "strong")]
 
     def text(self, width: int) -> list[Line]:
-        lines = [row for notice in reversed(self._state.notices) for row in wrap(notice_line(notice), width, 11)]
+        lines = [row for notice in reversed(self._notices) for row in wrap(notice_line(notice), width, 11)]
         return lines or advice(_("Fills, refusals and alerts are kept here."), width)

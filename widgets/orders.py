@@ -40,27 +40,15 @@ class DayOrders(Table[Order]):
         self._state = state
         self._keys = keys
         self._items: tuple[int, list[Order]] = (-1, [])
-        self._newer_than: float | None = None
 
     def version(self) -> object:
         return self._state.blotter.revision, self._state.link.reconciled
 
     def items(self) -> Sequence[Order]:
         blotter = self._state.blotter
-        self._follow_new()
         if self._items[0] != blotter.revision:
             self._items = blotter.revision, list(reversed(blotter.orders.values()))
         return self._items[1]
-
-    def select_next_new(self) -> None:
-        """Select the order that is about to be sent, once it is there."""
-        self._newer_than = time.time()
-
-    def _follow_new(self) -> None:
-        newest = next(reversed(self._state.blotter.orders.values()), None) if self._newer_than else None
-        if newest and self._newer_than and newest.stamp >= self._newer_than and not newest.is_external:
-            self._newer_than = None
-            self.select(newest.client_order_id)
 
     def key_of(self, item: Order) -> Hashable:
         return item.client_order_id
@@ -122,7 +110,6 @@ class WorkingOrders(DayOrders):
 
     def items(self) -> Sequence[Order]:
         blotter = self._state.blotter
-        self._follow_new()
         ended = blotter.orders.get(str(self._key))
         if ended is None or ended.state.is_open:
             ended, self._lingering = None, (None, 0.0)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from arkusz.desk.state import DeskState
 from arkusz.language import N_, _, pgettext
 from arkusz.market.quotes import Quote
-from arkusz.market.watchlist import FIRST_LIST
+from arkusz.market.watchlist import FIRST_LIST, Watchlist
 from arkusz.model.instruments import Instrument
 from arkusz.model.orders import Side
 from widgets import figures
@@ -57,9 +57,9 @@ class QuoteTable(Table[Instrument]):
         Column("phase", N_("Phase"), 10, spare=3),
     )
 
-    def __init__(self, style_cache: StyleCache, state: DeskState, keys: KeyNames) -> None:
+    def __init__(self, style_cache: StyleCache, state: DeskState, watchlist: Watchlist, keys: KeyNames) -> None:
         super().__init__(style_cache)
-        self._state = state
+        self._state, self._watchlist = state, watchlist
         self._keys = keys
         self.sorting = ""
         self._sorted: tuple[object, list[Instrument]] = (None, [])
@@ -78,11 +78,11 @@ class QuoteTable(Table[Instrument]):
     def items(self) -> Sequence[Instrument]:
         state, order = self._state, SORTINGS[self.sorting]
         if order is None:
-            return state.watchlist.instruments
+            return self._watchlist.instruments
         # Rows that swapped places on every tick could not be read.
-        moment = (self.sorting, state.watchlist.revision, time.monotonic() // _SORT_SECONDS)
+        moment = (self.sorting, self._watchlist.revision, time.monotonic() // _SORT_SECONDS)
         if moment != self._sorted[0]:
-            self._sorted = moment, sorted(state.watchlist.instruments, key=lambda each: order(state.quotes.quote(each)))
+            self._sorted = moment, sorted(self._watchlist.instruments, key=lambda each: order(state.quotes.quote(each)))
         return self._sorted[1]
 
     def key_of(self, item: Instrument) -> Hashable:
@@ -92,14 +92,14 @@ class QuoteTable(Table[Instrument]):
         state, selected = self._state, self.selected
         behind = self.animating or state.quotes.revision != self._board_revision
         return (
-            state.watchlist.revision,
+            self._watchlist.revision,
             state.link.stale,
             selected and state.quotes.quote(selected).revision,
             behind and time.monotonic() - self._all_drawn >= LIST_PACE,
         )
 
     def heading(self) -> Line:
-        watchlist = self._state.watchlist
+        watchlist = self._watchlist
         name = "" if watchlist.name in ("", FIRST_LIST) else f" {watchlist.name}"
         line = [(_("Filter") + name, "strong"), (f" {len(watchlist.instruments)}/{watchlist.most}", "muted")]
         line += [(" ", ""), (" " + pgettext("narrow title", "stale") + " ", "alarm")] if self._stale else []

@@ -87,9 +87,11 @@ class Banner(InfoBar):
             troubles.append(f"{link.detail}. " + (_("Trying again…") if retrying else ""))
         elif link.quotes_refusal:
             troubles.append(link.quotes_refusal)
-        if state.blotter.journal_error:
-            troubles.append(_("The journal cannot be written. {reason}").format(reason=state.blotter.journal_error))
-        if (waiting := len(state.cancels_waiting)) and state.throttle.wait():
+        if state.journal_error:
+            troubles.append(_("The journal cannot be written. {reason}").format(reason=state.journal_error))
+        if (waiting := len(state.throttle.queued_cancels)) and state.throttle.wait():
             message = _("Cancelling at the broker's pace: {done} of {total} sent")
-            troubles.append(message.format(done=state.cancels_done, total=state.cancels_done + waiting))
+            troubles.append(
+                message.format(done=state.throttle.cancels_sent, total=state.throttle.cancels_sent + waiting)
+            )
         return troubles

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Hashable, Sequence
 from itertools import islice
 
-from arkusz.desk.state import DeskState
 from arkusz.language import _
 from arkusz.market.quotes import Quote
+from arkusz.model.clock import Clock
 from arkusz.model.market import Trade
 from widgets import figures
 from widgets.lines import Line
@@ -24,9 +24,9 @@ class Tape(Table[tuple[Trade, int]]):
     selectable = False
     pace = 0.25
 
-    def __init__(self, style_cache: StyleCache, state: DeskState, quote: Callable[[], Quote | None]) -> None:
+    def __init__(self, style_cache: StyleCache, clock: Clock, quote: Callable[[], Quote | None]) -> None:
         super().__init__(style_cache)
-        self._state = state
+        self._clock = clock
         self._quote = quote
         self._decimals = 2
 
@@ -53,7 +53,7 @@ class Tape(Table[tuple[Trade, int]]):
         trade, direction = item
         tone = figures.SIGN_TONES[direction]
         return {
-            "time": figures.moment(trade.time, self._state.now()),
+            "time": figures.moment(trade.time, self._clock()),
             "price": figures.price(trade.price, self._decimals, tone),
             "arrow": (figures.ARROWS[direction], tone),
             "size": figures.quantity(trade.size),

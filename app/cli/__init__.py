@@ -3,33 +3,41 @@
 import importlib
 import io
 import sys
+from gettext import gettext as click_text
 
 import click
 
 from app.cli.options import Options, connection_options, flag_for, watch_option
-from app.cli.usage import speaking, translated
+from app.translations import speaking, translated
 from arkusz.errors import ArkuszError
 from arkusz.language import N_, _
 
-# Each name's module in app.cli has a command of that name.
+# Each command's module, and its summary, so that the list of commands imports none of them.
 COMMANDS = {
-    **dict.fromkeys(("quote", "orders", "fills", "statement", "news"), "reports"),
-    "do": "do",
-    "watch": "watch",
-    "history": "history",
-    "export": "export",
-    "settings": "settings",
-    "doctor": "doctor",
-    "sim": "sim",
-    "replay": "replay",
-    "omgeo": "omgeo",
+    "quote": ("reports", N_("Print quotes, by symbol, ticker or ISIN.")),
+    "orders": ("reports", N_("Print today's orders, and earlier ones still open.")),
+    "fills": ("reports", N_("Print today's fills.")),
+    "statement": ("reports", N_("Print each account's funds and holdings.")),
+    "news": ("reports", N_("Print the latest news, newest first.")),
+    "do": ("do", N_("Review one order command, and send it.")),
+    "watch": ("watch", N_("Import or print the saved filter.")),
+    "history": ("history", N_("Import, download or show price history for the chart.")),
+    "export": (
+        "export",
+        N_("Write orders, fills or positions as CSV for Excel. The separator and decimal mark follow the language."),
+    ),
+    "settings": ("settings", N_("Write, check or find the settings file.")),
+    "doctor": ("doctor", N_("Check the link to the broker, and say how to mend it.")),
+    "sim": ("sim", N_("Serve the paper exchange to any bossaAPI or FIS program.")),
+    "replay": ("replay", N_("Show a file saved with --record, read-only.")),
+    "omgeo": ("omgeo", N_("Hand trades to Omgeo as files, and read its replies.")),
 }
 EXIT_ERROR = 1
 EXIT_INTERRUPTED = 130
 
 
 def _command(name: str) -> click.Command:
-    command: click.Command = getattr(importlib.import_module(f"app.cli.{COMMANDS[name]}"), name)
+    command: click.Command = getattr(importlib.import_module(f"app.cli.{COMMANDS[name][0]}"), name)
     return command
 
 
@@ -38,7 +46,15 @@ class _LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return translated(_command(cmd_name)) if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        command = translated(_command(cmd_name))
+        command.help = f"{_(COMMANDS[cmd_name][1])}\n\n{command.help or ''}"
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section(click_text("Commands")):
+            formatter.write_dl([(name, _(summary)) for name, (_module, summary) in COMMANDS.items()])
 
 
 @click.group(
@@ -53,7 +69,7 @@ class _LazyGroup(click.Group):
 @click.pass_context
 def arkusz(context: click.Context) -> None:
     if context.invoked_subcommand is None:
-        from app.launch import run_terminal
+        from app.cli.launch import run_terminal
 
         run_terminal(context.ensure_object(Options))
     else:

@@ -153,7 +153,6 @@ async def _agrees() -> bool:
 
 @click.command(
     help=N_(
-        "Review one order command, and send it.\n\n"
         "\b\n"
         'arkusz do "buy 10 KGHM 276,05"\n'
         'arkusz do "amend 007 price=ask-1 qty=20"\n'

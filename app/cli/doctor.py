@@ -18,7 +18,7 @@ from arkusz.model.clock import warsaw_now
 from arkusz.session.opening import only_copy
 from arkusz.session.venues import VENUES
 from arkusz.settings.profile import Profile
-from arkusz.venues.findings import Finding, Verdict
+from arkusz.venues.protocol import Finding, Verdict
 from arkusz.venues.recording import Recorder
 
 _VERDICT_WIDTH = 9
@@ -62,7 +62,6 @@ async def _through_the_desk(profile: Profile, options: Options) -> AsyncIterator
 
 @click.command(
     help=N_(
-        "Check the link to the broker, and say how to mend it.\n\n"
         "It sends no order. Unlike the other commands, it goes to NOL3 unless --venue or the settings name "
         "another broker."
     )

@@ -25,9 +25,7 @@ from arkusz.store.journal import Journal
 _QUOTES_SECONDS = 3.0
 
 
-@click.command(
-    help=N_("Write orders, fills or positions as CSV for Excel. The separator and decimal mark follow the language.")
-)
+@click.command()
 @click.argument("what", type=click.Choice(["orders", "fills", "positions"]))
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--from", "first", metavar="DATE", help=N_("The first day.  [default: that of --to]"))
@@ -39,7 +37,6 @@ _QUOTES_SECONDS = 3.0
 def export(
     options: Options, what: str, file: Path, first: str | None, last: str | None, offline: bool, simulator: bool
 ) -> None:
-
     profile = options.load_profile()
     if what == "positions" and (offline or first or last):
         raise click.UsageError(
@@ -54,7 +51,7 @@ def export(
     make = orders_sheet if what == "orders" else fills_sheet
 
     async def from_journal(running: RunningDesk) -> Sheet:
-        if error := running.state.blotter.journal_error:
+        if error := running.state.journal_error:
             raise StoreError(error)
         return make(running.desk.storage.journal, *days)
 
@@ -71,7 +68,6 @@ def export(
 
 
 def _days(first: str | None, last: str | None) -> tuple[date, date]:
-
     end = warsaw_now().date() if last is None else parse_date(last)
     start = end if first is None else parse_date(first)
     if start > end:
@@ -80,7 +76,6 @@ def _days(first: str | None, last: str | None) -> tuple[date, date]:
 
 
 def _journal(folder: Path) -> Journal:
-
     path = folder / "journal.db"
     if not path.exists():
         raise InputError(_("There is no journal of {venue} yet: leave out --offline").format(venue=folder.name))
@@ -96,7 +91,6 @@ async def _connected(options: Options, make: Callable[[RunningDesk], Awaitable[S
 
 
 async def _positions(running: RunningDesk) -> Sheet:
-
     state = running.state
     require(state.offer, "statement")
     if not await running.until(lambda: state.accounts.all, STATEMENT_SECONDS):

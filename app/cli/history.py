@@ -1,25 +1,29 @@
 """`arkusz history`."""
 
+import asyncio
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
+from app.cli import output
 from app.cli.options import Options, json_option, pass_options, profile_options
+from arkusz.api.snapshots import plain
 from arkusz.errors import InputError
+from arkusz.history import downloading
+from arkusz.history.importing import Imported, import_files
+from arkusz.history.library import bar_lengths, imported_candles
+from arkusz.history.names import instrument_called
 from arkusz.language import N_, _, pgettext
-
-if TYPE_CHECKING:
-    from arkusz.history.importing import Imported
-    from arkusz.model.market import Bar
+from arkusz.model.market import Bar
+from arkusz.model.numbers import decimals_of, format_price, format_quantity
 
 _INTERVALS = {"1m": 1, "5m": 5, "15m": 15, "1h": 60, "1d": 24 * 60}
 _LARGE_BYTES = 2_000_000
 _MOST_NAMED = 5
 
 
-@click.group(help=N_("Import, download or show price history for the chart."))
+@click.group()
 def history() -> None:
     pass
 
@@ -33,8 +37,6 @@ def history() -> None:
 @profile_options
 @pass_options
 def import_(options: Options, files: tuple[Path, ...], symbol: str | None, skip_bad: bool) -> None:
-    from arkusz.history.importing import import_files
-
     options.load_profile()
     progress = _ProgressLine()
     try:
@@ -50,10 +52,6 @@ def import_(options: Options, files: tuple[Path, ...], symbol: str | None, skip_
 @profile_options
 @pass_options
 def download(options: Options, symbol: str, source: str) -> None:
-    import asyncio
-
-    from arkusz.history import downloading
-
     _report(asyncio.run(downloading.download(symbol, source, options.load_profile().history.stooq_key)))
 
 
@@ -68,10 +66,6 @@ def download(options: Options, symbol: str, source: str) -> None:
 @profile_options
 @pass_options
 def show(options: Options, symbol: str, interval: str | None, as_json: bool) -> None:
-    from app.cli import output
-    from arkusz.history.library import bar_lengths, imported_candles
-    from arkusz.history.names import instrument_called
-
     options.load_profile()
     instrument, day = instrument_called(symbol), _INTERVALS["1d"]
     if not (lengths := bar_lengths(instrument)):
@@ -88,18 +82,13 @@ def show(options: Options, symbol: str, interval: str | None, as_json: bool) -> 
         output.write(*_table(bars, daily=daily))
 
 
-def _fields(bar: "Bar", *, daily: bool) -> dict[str, object]:
-    from arkusz.api.snapshots import plain
-
+def _fields(bar: Bar, *, daily: bool) -> dict[str, object]:
     when = {"date": bar.start.date(), "time": None if daily else bar.start}
     prices = {name: plain(getattr(bar, name)) for name in ("open", "high", "low", "close")}
     return {**when, **prices, "volume": None if bar.volume.is_nan() else bar.volume}
 
 
 def _table(bars: "list[Bar]", *, daily: bool) -> list[str]:
-    from app.cli import output
-    from arkusz.model.numbers import decimals_of, format_price
-
     prices = [(bar.open, bar.high, bar.low, bar.close) for bar in bars]
     decimals = max(2, *(decimals_of(price) for four in prices for price in four))
     rows = [
@@ -114,10 +103,7 @@ def _table(bars: "list[Bar]", *, daily: bool) -> list[str]:
     return output.table(headings, rows, right=range(1, 6))
 
 
-def _report(imported: "Imported") -> None:
-    from app.cli import output
-    from arkusz.model.numbers import format_quantity
-
+def _report(imported: Imported) -> None:
     for omission in imported.omissions:
         output.remark(omission)
     symbols, bars, changed, first, last = imported.saved

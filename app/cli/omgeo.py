@@ -2,19 +2,26 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from app.cli.options import Options, pass_options, profile_options
+from arkusz.desk.policy import Mode
 from arkusz.errors import ArkuszError, InputError, StoreError
+from arkusz.files.private import write_whole
 from arkusz.language import N_, _, pgettext
-
-if TYPE_CHECKING:
-    from arkusz.omgeo.export import Entry
-    from arkusz.omgeo.replies import Reply
-    from arkusz.omgeo.trades import Source
-    from arkusz.store.post_trade import Handover
+from arkusz.model.clock import warsaw_now
+from arkusz.model.numbers import parse_date, quoted
+from arkusz.model.text import clean_line
+from arkusz.omgeo import wrapping
+from arkusz.omgeo.documents import read_document
+from arkusz.omgeo.export import Action, Entry, export_day
+from arkusz.omgeo.replies import Reply, fault_text, mark_trade, read_reply, remedy
+from arkusz.omgeo.rules import EnvelopeError
+from arkusz.omgeo.trades import Source
+from arkusz.session.opening import data_folder
+from arkusz.session.venues import VENUES
+from arkusz.store.post_trade import Handover
 
 EXIT_UNREADABLE = 1
 EXIT_REJECTED = 3
@@ -22,7 +29,7 @@ EXIT_REJECTED = 3
 _PATH = click.Path(path_type=Path, readable=False)
 
 
-@click.group(help=N_("Hand trades to Omgeo as files, and read its replies."))
+@click.group()
 def omgeo() -> None:
     pass
 
@@ -47,10 +54,6 @@ def export(
     venue: str | None,
     simulator: bool,
 ) -> None:
-    from arkusz.model.clock import warsaw_now
-    from arkusz.model.numbers import parse_date
-    from arkusz.omgeo.export import Action, export_day
-
     options.venue = venue or options.venue
     profile, now = options.load_profile(), warsaw_now()
     source = _source(profile.venue, named=bool(options.venue), simulator=simulator)
@@ -103,10 +106,6 @@ def wrap(
     queue: int | None,
     duplicate: bool,
 ) -> None:
-    from arkusz.files.private import write_whole
-    from arkusz.omgeo import wrapping
-    from arkusz.omgeo.documents import read_document
-
     settings = options.load_profile().omgeo
     try:
         body = read_document(file)
@@ -132,8 +131,6 @@ def wrap(
 @profile_options
 @pass_options
 def read(options: Options, files: tuple[Path, ...]) -> None:
-    from arkusz.omgeo.replies import mark_trade, read_reply
-
     try:
         options.load_profile()
     except ArkuszError as error:  # they would only have chosen the language
@@ -152,13 +149,7 @@ def read(options: Options, files: tuple[Path, ...]) -> None:
         click.get_current_context().exit(EXIT_UNREADABLE if failed else EXIT_REJECTED)
 
 
-def _source(venue: str, *, named: bool, simulator: bool) -> "Source":
-    from arkusz.desk.policy import Mode
-    from arkusz.model.numbers import quoted
-    from arkusz.omgeo.trades import Source
-    from arkusz.session.opening import data_folder
-    from arkusz.session.venues import VENUES
-
+def _source(venue: str, *, named: bool, simulator: bool) -> Source:
     if venue not in VENUES:
         message = _("No venue is called {name}. There are: {venues}")
         raise click.UsageError(message.format(name=quoted(venue), venues=", ".join(VENUES)))
@@ -173,9 +164,7 @@ def _source(venue: str, *, named: bool, simulator: bool) -> "Source":
     return Source(data_folder(venue, simulated=simulator), paper=simulator or venue not in live)
 
 
-def _print_entry(entry: "Entry") -> None:
-    from arkusz.omgeo.export import Action
-
+def _print_entry(entry: Entry) -> None:
     words = {
         Action.WRITTEN: _("written"),
         Action.RESENT: _("duplicate"),
@@ -196,10 +185,7 @@ def _print_entry(entry: "Entry") -> None:
         _say(entry.remark, "  ")
 
 
-def _print_reply(file: Path, reply: "Reply") -> None:
-    from arkusz.omgeo.replies import fault_text, remedy
-    from arkusz.omgeo.rules import EnvelopeError
-
+def _print_reply(file: Path, reply: Reply) -> None:
     _say(f"{file}: " + (_("accepted") if reply.accepted else pgettext("reply", "rejected")))
     for fault in reply.faults:
         _say(f"{fault.code} {fault.severity}".strip() + f": {fault_text(fault)}", "  ")
@@ -212,7 +198,7 @@ def _print_reply(file: Path, reply: "Reply") -> None:
         )
 
 
-def _subject(reply: "Reply", handover: "Handover | None") -> str:
+def _subject(reply: Reply, handover: Handover | None) -> str:
     if handover:
         trade, line = handover.trade, _("Trade {reference}, order {number} of {day}: {state}")
         return line.format(reference=trade.reference, number=trade.order_id, day=trade.day, state=handover.label)
@@ -222,6 +208,4 @@ def _subject(reply: "Reply", handover: "Handover | None") -> str:
 
 
 def _say(text: str, start: str = "", *, err: bool = False) -> None:
-    from arkusz.model.text import clean_line
-
     click.echo(start + clean_line(text), err=err)

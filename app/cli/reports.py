@@ -17,15 +17,11 @@ from arkusz.model.clock import warsaw_now
 from arkusz.venues.tasks import first_to_end
 
 T = TypeVar("T")
+Fetch = Callable[[Session], Awaitable[list[T]]]
+Draw = Callable[[Sequence[T]], list[str]]
 
 
-def report(
-    options: Options,
-    fetch: Callable[[Session], Awaitable[list[T]]],
-    draw: Callable[[Sequence[T]], list[str]],
-    *,
-    as_json: bool,
-) -> None:
+def report(options: Options, fetch: Fetch[T], draw: Draw[T], *, as_json: bool) -> None:
     """It prints after the logout, so that a pager does not keep the broker's only connection."""
 
     async def run() -> None:
@@ -108,21 +104,20 @@ async def _pass_on_notices(session: Session) -> None:
         output.pass_on([notice])
 
 
-def _print(found: Sequence[T], draw: Callable[[Sequence[T]], list[str]], *, live: bool, as_json: bool) -> None:
+def _print(found: Sequence[T], draw: Draw[T], *, live: bool, as_json: bool) -> None:
     if as_json:
         output.write(output.to_json(found))
     else:
         output.write(output.mode_word(live=live), *draw(found))
 
 
-@click.command(help=N_("Print quotes, by symbol, ticker or ISIN."))
+@click.command()
 @click.argument("symbols", metavar="SYMBOL...", nargs=-1, required=True)
 @click.option("--follow", is_flag=True, help=N_("Print each change as a line of JSON, until Ctrl+C."))
 @json_option
 @connection_options
 @pass_options
 def quote(options: Options, symbols: tuple[str, ...], follow: bool, as_json: bool) -> None:
-
     names = ",".join(symbols).replace(",", " ").split()
     if not names:
         raise click.MissingParameter(param_hint="'SYMBOL...'", param_type="argument")
@@ -132,40 +127,28 @@ def quote(options: Options, symbols: tuple[str, ...], follow: bool, as_json: boo
         _print_quotes(options, names, as_json=as_json)
 
 
-@click.command(help=N_("Print today's orders, and earlier ones still open."))
-@json_option
-@connection_options
-@pass_options
-def orders(options: Options, as_json: bool) -> None:
+def _report_command(name: str, fetch: Fetch[T], draw: Draw[T]) -> click.Command:
+    @click.command(name)
+    @json_option
+    @connection_options
+    @pass_options
+    def command(options: Options, as_json: bool) -> None:
+        report(options, fetch, draw, as_json=as_json)
 
-    report(options, _orders, tables.orders, as_json=as_json)
-
-
-@click.command(help=N_("Print today's fills."))
-@json_option
-@connection_options
-@pass_options
-def fills(options: Options, as_json: bool) -> None:
-
-    report(options, _fills, tables.fills, as_json=as_json)
+    return command
 
 
-@click.command(help=N_("Print each account's funds and holdings."))
-@json_option
-@connection_options
-@pass_options
-def statement(options: Options, as_json: bool) -> None:
-
-    report(options, lambda session: session.accounts(), tables.statement, as_json=as_json)
+orders = _report_command("orders", _orders, tables.orders)
+fills = _report_command("fills", _fills, tables.fills)
+statement = _report_command("statement", Session.accounts, tables.statement)
 
 
-@click.command(help=N_("Print the latest news, newest first."))
+@click.command()
 @click.option("--limit", type=click.IntRange(1), default=100, show_default=True, metavar="N", help=N_("Items at most."))
 @json_option
 @connection_options
 @pass_options
 def news(options: Options, limit: int, as_json: bool) -> None:
-
     async def latest(session: Session) -> list[NewsItem]:
         return (await session.news())[:limit]
 

@@ -30,4 +30,4 @@ async def desk_for(options: Options) -> AsyncIterator[RunningDesk]:
             yield running
         finally:
             await running.stop()
-            output.pass_on(map(snapshots.notice, desk.state.notices))
+            output.pass_on(map(snapshots.notice, desk.notices.latest))

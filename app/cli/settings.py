@@ -1,13 +1,19 @@
 """`arkusz settings`."""
 
+from importlib.resources import files
+
 import click
 
 from app.cli.options import Options, pass_options, profile_options
+from app.keymap import Keymap
 from arkusz.errors import InputError, StoreError
+from arkusz.files.private import write_whole
 from arkusz.language import N_, _
+from arkusz.model.text import clean_line
+from arkusz.settings.loading import load_profiles, settings_path
 
 
-@click.group(help=N_("Write, check or find the settings file."))
+@click.group()
 def settings() -> None:
     pass
 
@@ -16,11 +22,6 @@ def settings() -> None:
 @profile_options
 @pass_options
 def init(options: Options) -> None:
-    from importlib.resources import files
-
-    from arkusz.files.private import write_whole
-    from arkusz.settings.loading import settings_path
-
     target = settings_path()
     try:
         if target.exists() or target.is_symlink():
@@ -36,10 +37,6 @@ def init(options: Options) -> None:
 @profile_options
 @pass_options
 def check(options: Options) -> None:
-    from app.keymap import Keymap
-    from arkusz.model.text import clean_line
-    from arkusz.settings.loading import load_profiles, settings_path
-
     options.load_profile()
     profiles = load_profiles()
     for name, profile in profiles.items():
@@ -57,6 +54,4 @@ def check(options: Options) -> None:
 
 @settings.command(help=N_("Print where the file is, or would be."))
 def path() -> None:
-    from arkusz.settings.loading import settings_path
-
     click.echo(settings_path())

@@ -1,18 +1,27 @@
 """`arkusz sim`: the paper exchange alone."""
 
+import asyncio
+import secrets
 from typing import Any
 
 import click
 
 from app.cli.options import Between, Options, language_option, market_options, pass_options
+from arkusz.files.home import home
 from arkusz.language import N_, _
+from arkusz.simulator.broker.account_file import AccountInUseError
+from arkusz.simulator.faults import Faults
+from arkusz.simulator.fis.server import FisServer
+from arkusz.simulator.nol3.server import Nol3Server
+from arkusz.simulator.reset import STANDALONE_ACCOUNTS, reset
+from arkusz.simulator.serving import Server, open_exchange, serve
 
 _PORT: dict[str, Any] = {"type": click.IntRange(0, 65535), "metavar": "PORT"}
 _SHARE: dict[str, Any] = {"type": Between(0, 1), "default": 0.0, "metavar": "R"}
 _PORTS = {"nol3": {"sync-port": 24444, "async-port": 24445}, "fis": {"port": 24446}}
 
 
-@click.command(help=N_("Serve the paper exchange to any bossaAPI or FIS program."))
+@click.command()
 @click.option(
     "--protocol", type=click.Choice(list(_PORTS)), default="nol3", show_default=True, help=N_("What it speaks.")
 )
@@ -60,17 +69,6 @@ def sim(
         raise click.UsageError(_("--host needs an address, such as 127.0.0.1"))
     ports = _chosen_ports(protocol, {"sync-port": sync_port, "async-port": async_port, "port": port})
 
-    import asyncio
-    import secrets
-
-    from arkusz.files.home import home
-    from arkusz.simulator.broker.account_file import AccountInUseError
-    from arkusz.simulator.faults import Faults
-    from arkusz.simulator.fis.server import FisServer
-    from arkusz.simulator.nol3.server import Nol3Server
-    from arkusz.simulator.reset import STANDALONE_ACCOUNTS
-    from arkusz.simulator.serving import Server, open_exchange, serve
-
     seed = secrets.randbelow(1_000_000) if options.seed is None else options.seed
     day_speed, remark = options.day_speed, ""
     try:
@@ -107,9 +105,6 @@ def _chosen_ports(protocol: str, flags: dict[str, int | None]) -> list[int]:
 
 
 def _reset() -> None:
-    from arkusz.files.home import home
-    from arkusz.simulator.reset import reset
-
     if aside := reset(home()):
         click.echo(_("The paper accounts are reset. The old ones are in {folder}").format(folder=aside))
     else:

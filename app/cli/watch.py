@@ -25,7 +25,7 @@ _MOST_REPORTED = 100
 _list_option = click.option("--list", "name", metavar="NAME", help=N_("A named list.  [default: the current one]"))
 
 
-@click.group(help=N_("Import or print the saved filter."))
+@click.group()
 def watch() -> None:
     pass
 
@@ -43,7 +43,6 @@ def watch() -> None:
 @connection_options
 @pass_options
 def import_(options: Options, file: Path, name: str | None, replace: bool) -> None:
-
     profile = options.load_profile()
     name = _checked(name)
     found, left_out = _read(file, options)
@@ -72,7 +71,6 @@ def import_(options: Options, file: Path, name: str | None, replace: bool) -> No
 @profile_options
 @pass_options
 def list_(options: Options, name: str | None, as_json: bool) -> None:
-
     profile = options.load_profile()
     name = _checked(name)
     with closing(open_preferences()) as preferences:
@@ -90,19 +88,16 @@ def list_(options: Options, name: str | None, as_json: bool) -> None:
 
 
 def _checked(name: str | None) -> str | None:
-
     if name is not None and not (0 < len(name.strip()) <= LONGEST_NAME and name.isprintable()):
         raise InputError(_("A list's name has 1 to {most} characters").format(most=LONGEST_NAME))
     return name and name.strip()
 
 
 def _watchlist(profile: Profile, preferences: Preferences, *, unsaved: bool = False) -> Watchlist:
-
-    return Watchlist(preferences, VENUES[profile.venue].offer().max_instruments, lambda: None, [] if unsaved else None)
+    return Watchlist(preferences, VENUES[profile.venue].offer().max_instruments, [] if unsaved else None)
 
 
 def _read(file: Path, options: Options) -> Reading:
-
     names, well_known = FilterList(file), Catalog()
     reading = names.read(well_known.get)
     if not reading.left_out:
@@ -117,6 +112,5 @@ def _read(file: Path, options: Options) -> Reading:
 
 
 async def _venue_catalog(options: Options) -> Catalog:
-
     async with desk_for(options) as running:  # its notices say so if the list did not come
         return running.state.catalog

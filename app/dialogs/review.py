@@ -33,7 +33,7 @@ class ReviewDialog(Dialog):
         super().__init__(workspace, _("Review"))
         self._intents = intents
         self._armed = True
-        workspace.desk.peek(intents[0].terms.instrument)
+        workspace.desk.subscriptions.peek(intents[0].terms.instrument)
 
     @property
     def account(self) -> str:
@@ -101,9 +101,6 @@ class ReviewDialog(Dialog):
         workspace.close_dialogs()
         for intent in self._intents:
             workspace.host.in_background(_finished(workspace.desk.submit(intent)))
-        if self._intents[0].operation is Operation.NEW:
-            workspace.panels.working.select_next_new()
-            workspace.panels.orders.select_next_new()
 
 
 async def _finished(sending: Task[Result]) -> None:

@@ -28,7 +28,7 @@ class Ticket(Dialog):
         self._form = TicketForm(self.state, start, modifying=order is not None)
         self._error: InputError | None = None
         self._enter("quantity")
-        workspace.desk.peek(start.instrument)
+        workspace.desk.subscriptions.peek(start.instrument)
 
     @property
     def account(self) -> str:

@@ -36,7 +36,7 @@ def add_alert(workspace: Workspace) -> None:
 
 
 def list_alerts(workspace: Workspace) -> None:
-    alerts = workspace.state.alerts
+    alerts = workspace.desk.alerts
 
     def choices(text: str) -> list[Choice]:
         return [
@@ -60,5 +60,5 @@ def _on_words(workspace: Workspace, text: str) -> None:
 
 
 def _add(workspace: Workspace, alert: Alert) -> None:
-    workspace.state.alerts.add(alert)
+    workspace.desk.alerts.add(alert)
     workspace.say(_("Alert set: {alert}").format(alert=alert.label))

@@ -1,9 +1,10 @@
-"""Actions that move between screens, panels and rows, or change what a panel shows."""
+"""Actions that move between screens, panels and rows, change what a panel shows, or quit."""
 
 from app.actions import LOG, ORDERS
-from app.dialogs.prompt import Prompt
+from app.dialogs.prompt import Confirm, Prompt
 from app.workspace import Workspace
-from arkusz.language import _
+from arkusz.desk.policy import Mode
+from arkusz.language import _, ngettext
 from arkusz.venues.playback import PlaybackVenue
 
 
@@ -48,3 +49,25 @@ def play(workspace: Workspace, speed_steps: int) -> None:
     if isinstance(venue := workspace.desk.venue, PlaybackVenue):
         venue.change_speed(speed_steps)
         venue.paused = not (venue.paused or speed_steps)
+
+
+def leave_program(workspace: Workspace) -> None:
+    state, warnings = workspace.state, []
+    if count := workspace.desk.in_flight:
+        message = ngettext(
+            "{count} request has not been answered or not yet sent. Its order may stay live.",
+            "{count} requests have not been answered or not yet sent. Their orders may stay live.",
+            count,
+        )
+        warnings.append(message.format(count=count))
+    if state.policy.mode is Mode.LIVE and (count := state.blotter.open_count):
+        message = ngettext(
+            "{count} order stays working at the broker after you quit.",
+            "{count} orders stay working at the broker after you quit.",
+            count,
+        )
+        warnings.append(message.format(count=count))
+    if not warnings:
+        workspace.host.leave()
+    elif not isinstance(workspace.dialog, Confirm):
+        workspace.open(Confirm(workspace, _("Quit"), warnings, _("Quit"), workspace.host.leave))

@@ -69,11 +69,11 @@ def ask_status(workspace: Workspace) -> None:
         try:
             await workspace.desk.ask_status(order)
         except (InputError, VenueError) as error:
-            workspace.state.tell(Topic.WARNING, str(error))
+            workspace.desk.notices.post(Topic.WARNING, str(error))
         else:
             message = _("The broker says that order {number} is {state}")
-            workspace.state.tell(Topic.INFO, message.format(number=order.number, state=state_label(order)))
-        workspace.desk.publish()
+            workspace.desk.notices.post(Topic.INFO, message.format(number=order.number, state=state_label(order)))
+        workspace.desk.publisher.publish()
 
     workspace.host.in_background(ask())
 

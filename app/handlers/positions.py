@@ -34,7 +34,7 @@ def close_position(workspace: Workspace) -> None:
 
 
 def enter_cost(workspace: Workspace) -> None:
-    holding, holdings = workspace.panels.positions.selected, workspace.state.positions
+    holding = workspace.panels.positions.selected
     if holding is None or not holding.position.quantity:
         raise InputError(_("No position is selected"))
     if holding.cost is not None and not holding.cost_entered:
@@ -46,7 +46,7 @@ def enter_cost(workspace: Workspace) -> None:
             workspace,
             title,
             question,
-            lambda text: holdings.enter_cost(holding, parse_price(text, holding.last) if text else None),
+            lambda text: workspace.desk.enter_cost(holding, parse_price(text, holding.last) if text else None),
         )
     )
 

@@ -7,7 +7,7 @@ from app.actions import ACTIONS, GROUPS, PAGES
 from app.dialogs.command_line import CommandLine
 from app.dialogs.help import Help
 from app.dialogs.picker import Choice, Picker
-from app.handlers import alerts, navigation, orders, positions, quitting, unknown_orders, watchlist
+from app.handlers import alerts, navigation, orders, positions, unknown_orders, watchlist
 from app.workspace import Workspace
 from arkusz.language import _
 from arkusz.model.orders import Side
@@ -71,7 +71,7 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
         _("The theme is {name}. To keep it, put it in the settings").format(name=workspace.host.next_theme())
     ),
     "help": lambda workspace: workspace.open(Help(workspace)),
-    "quit": quitting.leave_program,
+    "quit": navigation.leave_program,
     "next_panel": partial(navigation.next_panel, steps=1),
     "previous_panel": partial(navigation.next_panel, steps=-1),
     "up": _move(-1),

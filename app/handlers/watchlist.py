@@ -19,7 +19,7 @@ def find(workspace: Workspace) -> None:
     state = workspace.state
 
     def choices(text: str) -> list[Choice]:
-        watched = {each.isin for each in state.watchlist.instruments}
+        watched = {each.isin for each in workspace.desk.watchlist.instruments}
         return [
             Choice(
                 [
@@ -41,7 +41,7 @@ def find(workspace: Workspace) -> None:
 
 def remove(workspace: Workspace) -> None:
     instrument = workspace.selected_instrument()
-    workspace.state.watchlist.remove(instrument.isin)
+    workspace.desk.watchlist.remove(instrument.isin)
     workspace.say(_("{symbol} is out of the filter").format(symbol=instrument.symbol))
 
 
@@ -50,11 +50,11 @@ def reorder(workspace: Workspace, places: int) -> None:
         raise InputError(
             _("The filter is sorted. Press {key} until it is not").format(key=workspace.keymap.label("sort"))
         )
-    workspace.state.watchlist.move(workspace.selected_instrument().isin, places)
+    workspace.desk.watchlist.move(workspace.selected_instrument().isin, places)
 
 
 def lists(workspace: Workspace) -> None:
-    watchlist = workspace.state.watchlist
+    watchlist = workspace.desk.watchlist
 
     def confirm_deletion(name: str) -> None:
         warning = _("The list '{name}' will be deleted.").format(name=name)
@@ -78,7 +78,7 @@ def lists(workspace: Workspace) -> None:
 
 
 def _show(workspace: Workspace, instrument: Instrument) -> None:
-    workspace.state.watchlist.add(instrument)
+    workspace.desk.watchlist.add(instrument)
     workspace.show_page(TRADE)
     workspace.focus(workspace.panels.filter)
     workspace.panels.filter.select(instrument.isin)

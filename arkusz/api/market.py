@@ -11,6 +11,7 @@ from arkusz.market.quotes import Quote
 from arkusz.model.events import Link
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import quoted
+from arkusz.model.wording import no_quotes
 
 QUOTE_SECONDS = 3.0
 _IMAGE_SECONDS = 0.1  # the first picture of an instrument may take several frames, and has no end marker
@@ -28,7 +29,7 @@ class Market:
         self._outdated: set[str] = set()
         self._connected = False
         self._peeking = asyncio.Lock()
-        running.desk.listeners.append(self._follow_link)
+        running.desk.publisher.changed.subscribe(self._follow_link)
 
     def instrument(self, name: object) -> Instrument:
         catalog = self._running.state.catalog
@@ -44,7 +45,7 @@ class Market:
             return
         async with self._peeking:  # the desk keeps only the last few, so many at once would push each other out
             self._silent.discard(instrument.isin)
-            self._running.desk.peek(instrument)
+            self._running.desk.subscriptions.peek(instrument)
             await self.wait_for([instrument])
 
     async def wait_for(self, instruments: Iterable[Instrument]) -> None:
@@ -72,7 +73,7 @@ class Market:
             reason = _("the filter is full")
         else:
             reason = quote.refusal or state.link.quotes_refusal or state.link.detail or _("none has come")
-        raise VenueError(_("No quotes for {symbol} ({reason})").format(symbol=instrument.symbol, reason=reason))
+        raise VenueError(no_quotes(instrument, reason))
 
     def _follow_link(self, changed: set[str]) -> None:
         """A link that is back does not make the old prices current: each waits for its instrument's next update."""

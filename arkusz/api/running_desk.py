@@ -1,18 +1,25 @@
 """A desk that runs in the background. Every wait on it ends when it does, and a fault in it is raised to the caller."""
 
 import asyncio
+import logging
 from collections.abc import Awaitable, Callable
 from typing import Literal, TypeVar
 
 from arkusz.desk.desk import Desk
+from arkusz.desk.intents import Intent, Result
 from arkusz.desk.state import DeskState
 from arkusz.errors import ArkuszError, VenueError
 from arkusz.language import N_, _
 from arkusz.model.events import Link
+from arkusz.model.records import Order, Outcome
 from arkusz.venues.protocol import Offer
 
 T = TypeVar("T")
 
+log = logging.getLogger(__name__)
+
+REPORT_SECONDS = 2.0  # for the exchange's report to follow the broker's acknowledgement
+RECONCILING_SECONDS = 5.0
 OFFLINE_SECONDS = 1.5
 """Time for the venue to try again before a first connection is given up."""
 
@@ -28,8 +35,8 @@ class RunningDesk:
         self._stirred = asyncio.Event()
         self._task = asyncio.create_task(desk.run())
         self._task.add_done_callback(self._stir)
-        desk.listeners.append(self._stir)
-        desk.state.on_notice.append(self._stir)
+        desk.publisher.changed.subscribe(self._stir)
+        desk.notices.posted.subscribe(self._stir)
 
     @property
     def desk(self) -> Desk:
@@ -59,7 +66,7 @@ class RunningDesk:
     async def until(self, condition: Callable[[], object], timeout: float | None = None) -> bool:
         """False if `timeout` passes first."""
         desk = self.desk
-        return bool(condition()) or await self.guard(desk.until(condition, timeout))
+        return bool(condition()) or await self.guard(desk.publisher.until(condition, timeout))
 
     async def guard(self, awaitable: Awaitable[T]) -> T:
         work = asyncio.ensure_future(awaitable)
@@ -77,7 +84,7 @@ class RunningDesk:
 
         def usable() -> bool:
             filter_set = bool(link.subscribed or link.quotes_refusal)  # the list has it set anew, with the holdings
-            return filter_set and (desk.ready or (link.link is Link.QUOTES_ONLY and desk.listing_tried))
+            return filter_set and (desk.ready or (link.link is Link.QUOTES_ONLY and link.listing_tried))
 
         await self._reach(usable)
 
@@ -86,6 +93,27 @@ class RunningDesk:
         link = self.state.link
         await self._reach(lambda: not link.obstacle, hopeless=(Link.OFFLINE, Link.QUOTES_ONLY))
         return self.state
+
+    async def send(self, intent: Intent) -> Result:
+        """Send, and stay for the exchange's word, which may overturn the broker's."""
+        desk = self.desk
+        try:
+            result = await self.guard(desk.send(intent))
+            if not (result.order and (request := result.request)):
+                return result
+            await self.until(lambda: not request.outcome.is_unsettled, RECONCILING_SECONDS)
+            if not await self.until(lambda: not request.provisional, REPORT_SECONDS):
+                await self._ask_status(desk.state.blotter.current(result.order))
+        except ArkuszError as error:  # the desk has stopped. An error would read as "not sent", and invite a second try
+            return Result(Outcome.UNKNOWN, str(error), intent.order)
+        caveat = _("by the broker; no report has come from the exchange") if request.provisional else ""
+        return Result(request.outcome, request.reason or caveat, desk.state.blotter.current(result.order), request)
+
+    async def _ask_status(self, order: Order) -> None:
+        try:
+            await asyncio.wait_for(self.guard(self.desk.ask_status(order)), REPORT_SECONDS)
+        except (VenueError, TimeoutError) as error:
+            log.info("Order %s has only its acknowledgement: %r", order.number, error)
 
     async def _reach(self, condition: Callable[[], bool], hopeless: tuple[Link, ...] = (Link.OFFLINE,)) -> None:
         link = self.state.link

@@ -4,7 +4,7 @@ import asyncio
 from typing import Unpack
 from weakref import WeakKeyDictionary
 
-from arkusz.api import arguments, order_entry, sending, snapshots
+from arkusz.api import arguments, order_entry, snapshots
 from arkusz.api.market import Market
 from arkusz.api.order_entry import Changes, NewTerms, Price, find_order
 from arkusz.api.running_desk import RunningDesk, require
@@ -42,7 +42,7 @@ class Session:
         self._running = running
         self._market = Market(running)
         self._intents: WeakKeyDictionary[Review, Intent] = WeakKeyDictionary()
-        self._notices = running.state.notices
+        self._notices = running.desk.notices.latest
         self.streams = Streams(running, self._market)
 
     @property
@@ -67,7 +67,7 @@ class Session:
     @property
     def watched(self) -> list[Instrument]:
         """This session's filter. The terminal's saved one is neither used nor changed."""
-        return [snapshots.instrument(each) for each in self._running.state.watchlist.instruments]
+        return [snapshots.instrument(each) for each in self._running.desk.watchlist.instruments]
 
     async def instruments(
         self, *, symbol: str | None = None, isin: str | None = None, cfi: str | None = None, market: str | None = None
@@ -80,16 +80,16 @@ class Session:
 
     async def watch(self, *symbols: str | Instrument) -> None:
         """Add to the filter, all or none, and wait briefly for their first quotes."""
-        watchlist, added = self._running.state.watchlist, [self._market.instrument(each) for each in symbols]
+        watchlist, added = self._running.desk.watchlist, [self._market.instrument(each) for each in symbols]
         watchlist.replace([*watchlist.instruments, *added])
         await self._market.wait_for(added)
 
     def unwatch(self, *symbols: str | Instrument) -> None:
-        watchlist, gone = self._running.state.watchlist, {self._market.instrument(each).isin for each in symbols}
+        watchlist, gone = self._running.desk.watchlist, {self._market.instrument(each).isin for each in symbols}
         watchlist.replace([each for each in watchlist.instruments if each.isin not in gone])
 
     def unwatch_all(self) -> None:
-        self._running.state.watchlist.replace([])
+        self._running.desk.watchlist.replace([])
 
     async def quote(self, symbol: str | Instrument) -> Quote:
         """Of any instrument, in the filter or not. Raises VenueError if none comes."""
@@ -125,8 +125,9 @@ class Session:
     async def news(self) -> list[NewsItem]:
         """Newest first, with what earlier runs have saved."""
         require(self._running.state.offer, "news")
-        state = self._running.state if self.link.state is Link.QUOTES_ONLY else await self._running.reconciled()
-        return [snapshots.news_item(each) for each in state.news.items]
+        if self.link.state is not Link.QUOTES_ONLY:
+            await self._running.reconciled()
+        return [snapshots.news_item(each) for each in self._running.desk.news.items]
 
     async def buy(
         self, symbol: str | Instrument, quantity: int, price: Price | None = None, **terms: Unpack[NewTerms]
@@ -200,7 +201,7 @@ class Session:
         if review.denials:  # its obstacle may be gone, but the caller has been told that it would not go
             outcome, reason, order = Outcome.DENIED, ". ".join(review.denials), intent.order
         else:
-            sent = await sending.send(self._running, intent)
+            sent = await self._running.send(intent)
             outcome, reason, order = sent.outcome, sent.reason, sent.order
         after = snapshots.order(state, order) if order else None
         return Result(outcome=outcome, reason=reason, order=after, review=review, live=live)

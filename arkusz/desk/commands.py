@@ -229,7 +229,7 @@ def _cancellations(state: DeskState, words: list[str]) -> list[Intent]:
 
 def cancel_all(state: DeskState) -> list[Intent]:
     """An order that has no number is among them, so that its denial shows what stays live."""
-    orders = [each for each in state.blotter.open_orders() if each.client_order_id not in state.cancels_waiting]
+    orders = [each for each in state.blotter.open_orders() if each not in state.throttle.queued_cancels]
     if not orders:
         raise NothingToCancelError(_("There is no working order to cancel"))
     return [cancellation(order) for order in sorted(orders, key=lambda order: not order.has_number)]

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from arkusz.gpw.order_rules import Breach
 from arkusz.model.orders import Operation, Terms
-from arkusz.model.records import Order, Outcome
+from arkusz.model.records import Order, Outcome, Request
 
 
 class Intent(Struct, eq=False):
@@ -18,6 +18,7 @@ class Intent(Struct, eq=False):
     before: Terms | None = None
     was_open: bool = True
     used: bool = False
+    tags: dict[str, str] = {}
 
 
 def new_order(terms: Terms) -> Intent:
@@ -49,3 +50,4 @@ class Result(Struct, frozen=True):
     outcome: Outcome
     reason: str = ""
     order: Order | None = None
+    request: Request | None = None

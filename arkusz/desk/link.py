@@ -14,7 +14,9 @@ class LinkState:
         self.detail = ""
         self.heard = 0.0
         self.reconciled = False
+        self.replay_wanted = False
         self.subscribed = False
+        self.listing_tried = False
         self.quotes_refusal = ""
         self.simulated = False
         self.depth: int | None = None

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from msgspec import Struct, field
 
 from arkusz.gpw.fees import Fees
+from arkusz.portfolio.accounts import DefaultAccounts
 
 
 class Limits(Struct, frozen=True, forbid_unknown_fields=True):
@@ -14,11 +15,6 @@ class Limits(Struct, frozen=True, forbid_unknown_fields=True):
     max_value: Decimal | None = None
     max_quantity: int | None = None
     far_percent: Decimal = Decimal(3)
-
-
-class DefaultAccounts(Struct, frozen=True, forbid_unknown_fields=True):
-    cash: str | None = None
-    derivatives: str | None = None
 
 
 class Mode(Enum):

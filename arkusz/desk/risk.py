@@ -99,8 +99,8 @@ def _obstacles(state: DeskState, intent: Intent, quote: Quote) -> Iterator[str]:
     used = state.throttle.used(state.now().date(), intent.terms.account)
     if offer.operations_per_day and used >= offer.operations_per_day:
         yield _("This account has used its {most} operations for today").format(most=offer.operations_per_day)
-    if state.cancels_waiting:
-        yield _("Cancels go first, and {count} are waiting").format(count=len(state.cancels_waiting))
+    if state.throttle.queued_cancels:
+        yield _("Cancels go first, and {count} are waiting").format(count=len(state.throttle.queued_cancels))
     if wait := state.throttle.wait():
         message = _("The broker allows {most} operations in {window:g} s. Wait {wait} s")
         yield message.format(most=offer.operations_per_window, window=offer.window_seconds, wait=math.ceil(wait))

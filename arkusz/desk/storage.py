@@ -1,39 +1,72 @@
-"""Keeps a venue's files: the journal, and the bars and news that are written in the background."""
+"""A venue's files: the journal, and the bars and news that are written in the background."""
 
 import asyncio
+from collections.abc import Callable
 from pathlib import Path
 
 from arkusz.desk.state import DeskState
 from arkusz.errors import StoreError
+from arkusz.market.alerts import Alerts
 from arkusz.market.bars import MOST_BARS
+from arkusz.market.news import News
 from arkusz.market.quotes import Quote
 from arkusz.model.market import Bar, NewsItem
-from arkusz.model.notices import Topic
+from arkusz.model.notices import Notices, Topic
+from arkusz.model.records import Order
 from arkusz.store.journal import Journal
 from arkusz.store.market import MarketStore
 
+_SAVING_SECONDS = 5.0
+
 
 class Storage:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.journal = Journal(folder / "journal.db")
-        try:
-            self.market = MarketStore(folder / "market.db")
-        except StoreError:
-            self.journal.close()
-            raise
-        self._error = ""
+    """`folder(simulated)` is where the files are: a simulator behind a live address gets its own."""
+
+    def __init__(
+        self, folder: Callable[[bool], Path], state: DeskState, news: News, alerts: Alerts, notices: Notices
+    ) -> None:
+        self._folder_for = folder
+        self._state = state
+        self._news = news
+        self._alerts = alerts
+        self._notices = notices
+        self._market_error = ""
+        self._open(folder(False))
+
+    def switch(self, *, simulated: bool) -> bool:
+        """True if those are other files, whose contents have then replaced the state's."""
+        if (folder := self._folder_for(simulated)) == self.folder:
+            return False
+        self.close()
+        self._open(folder)
+        return True
 
     def close(self) -> None:
+        self.save_journal()
+        self._warn(self._save_market(*self._take_unsaved()))
         self.journal.close()
         self.market.close()
+
+    def save_journal(self, about_to_send: Order | None = None) -> bool:
+        """A request waits for the disk itself. What cannot be written is kept for the next try."""
+        state, blotter = self._state, self._state.blotter
+        orders = dict.fromkeys(filter(None, (*blotter.unsaved.values(), about_to_send)))
+        if orders or blotter.dropped:
+            try:
+                self.journal.save(orders, blotter.dropped, durable=bool(about_to_send))
+            except StoreError as error:
+                state.journal_error = str(error)
+                return False
+            blotter.unsaved, blotter.dropped, state.journal_error = {}, set(), ""
+        return True
 
     def resume_bars(self, quote: Quote) -> None:
         """With the newest stored bar, so that a restart within its minute adds to it."""
         quote.bars.replace(self.market.bars(quote.instrument.isin, 1))
 
-    def load_some_bars(self, state: DeskState) -> None:
+    def load_some_bars(self) -> None:
         """One instrument at a time, so that a start with a full filter stays quick."""
+        state = self._state
         quote = next((each for each in state.quotes.by_isin.values() if not each.bars.loaded), None)
         if quote and state.link.subscribed:
             quote.bars.replace([*self.earlier_bars(quote, MOST_BARS), *quote.bars.bars])
@@ -47,27 +80,40 @@ class Storage:
         stored, recent = self.market.bars(quote.instrument.isin, most), quote.bars.bars
         return [bar for bar in stored if not recent or bar.start < recent[0].start]
 
-    async def save_in_background(self, state: DeskState) -> None:
-        bars, news = self._take_unsaved(state)
-        if bars or news:
-            try:
-                await asyncio.to_thread(self.market.save, bars, news, state.now())
-            except StoreError as error:
-                self._report(state, error)
+    async def keep_saving(self) -> None:
+        while True:
+            await asyncio.sleep(_SAVING_SECONDS)
+            self._warn(await asyncio.to_thread(self._save_market, *self._take_unsaved()))
 
-    def save_now(self, state: DeskState) -> None:
-        bars, news = self._take_unsaved(state)
-        if bars or news:
-            try:
-                self.market.save(bars, news, state.now())
-            except StoreError as error:
-                self._report(state, error)
+    def _open(self, folder: Path) -> None:
+        state, self.folder, self.journal = self._state, folder, Journal(folder / "journal.db")
+        try:
+            self.market = MarketStore(folder / "market.db")
+        except StoreError:
+            self.journal.close()
+            raise
+        state.blotter.load(self.journal)
+        state.throttle.load(state.blotter)
+        state.accounts.clear()
+        state.quotes.keep([])
+        state.journal_error = ""
+        self._alerts.load(self.journal)
+        self._news.load(self.market.news)
 
-    def _take_unsaved(self, state: DeskState) -> tuple[list[tuple[str, Bar]], list[NewsItem]]:
-        bars = [(isin, bar) for isin, quote in state.quotes.by_isin.items() for bar in quote.bars.take_unsaved()]
-        return bars, state.news.take_unsaved()
+    def _take_unsaved(self) -> tuple[list[tuple[str, Bar]], list[NewsItem]]:
+        bars = [(isin, bar) for isin, quote in self._state.quotes.by_isin.items() for bar in quote.bars.take_unsaved()]
+        return bars, self._news.take_unsaved()
 
-    def _report(self, state: DeskState, error: StoreError) -> None:
-        if str(error) != self._error:
-            self._error = str(error)
-            state.tell(Topic.WARNING, self._error)
+    def _save_market(self, bars: list[tuple[str, Bar]], news: list[NewsItem]) -> str:
+        """Why it failed, or nothing."""
+        try:
+            if bars or news:
+                self.market.save(bars, news, self._state.now())
+        except StoreError as error:
+            return str(error)
+        return ""
+
+    def _warn(self, error: str) -> None:
+        if error and error != self._market_error:
+            self._market_error = error
+            self._notices.post(Topic.WARNING, error)

@@ -1,7 +1,10 @@
-"""The exchange's calendar."""
+"""When the exchange trades: its days, and a session's phases in Warsaw time. An auction is held as its call ends."""
 
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from functools import cache
+
+from arkusz.model.instruments import Kind
+from arkusz.model.market import Phase
 
 SETTLEMENT_SESSIONS = 2
 
@@ -28,3 +31,24 @@ def settlement_date(trade_date: date) -> date:
     for _ in range(SETTLEMENT_SESSIONS):
         trade_date = next_session(trade_date)
     return trade_date
+
+
+Schedule = dict[Phase, time]
+"""When each phase begins, in order. The exchange is closed before the first."""
+
+CASH_MARKET: Schedule = {
+    Phase.OPENING_CALL: time(8, 30),
+    Phase.CONTINUOUS: time(9, 0),
+    Phase.CLOSING_CALL: time(16, 50),
+    Phase.AT_LAST: time(17, 0),
+    Phase.CLOSED: time(17, 5),
+}
+DERIVATIVES: Schedule = CASH_MARKET | {Phase.CONTINUOUS: time(8, 45)}
+
+
+def schedule(kind: Kind) -> Schedule:
+    return DERIVATIVES if kind.is_derivative else CASH_MARKET
+
+
+def scheduled_phase(kind: Kind, at: time) -> Phase:
+    return next((phase for phase, start in reversed(schedule(kind).items()) if start <= at), Phase.CLOSED)

@@ -10,8 +10,7 @@ from arkusz.errors import InputError, StoreError
 from arkusz.files.sources import MEGABYTE, check_size, open_sources
 from arkusz.files.table import Table
 from arkusz.history.library import Saved, save_bars
-from arkusz.history.omissions import Omissions
-from arkusz.history.reading import NoPricesError, PriceReader
+from arkusz.history.reading import NoPricesError, Omissions, PriceReader
 from arkusz.history.sorting import Sorter
 from arkusz.language import _
 from arkusz.store.history import StoredBar

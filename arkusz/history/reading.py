@@ -1,6 +1,7 @@
-"""Turns the rows of one price file into checked bars, a row at a time."""
+"""Turns the rows of one price file into checked bars, and counts what it leaves out, so that nothing goes unsaid."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import chain, islice
@@ -12,11 +13,41 @@ from arkusz.files.sources import Source
 from arkusz.files.table import Row, Table
 from arkusz.history.layout import Layout, check_name_is_not_weekly, from_header, from_prices, symbol_in_name
 from arkusz.history.names import stored_name
-from arkusz.history.omissions import Omissions
-from arkusz.language import _
+from arkusz.language import N_, _
 from arkusz.market.bars import DAY_MINUTES
 from arkusz.model.numbers import quoted
 from arkusz.store.history import StoredBar, stamp
+
+_NO_PRICES = N_("Rows without prices, left out: {count}. The first: {first}")
+_BAD_ROWS = N_("Bad rows, left out: {count}. The first: {first}")
+_OTHER_FILES = N_("Files without prices, left out: {count}. The first: {first}")
+
+
+class Omissions:
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+        self._firsts: dict[str, str] = {}
+
+    def note_no_prices(self, place: str) -> None:
+        self._note(_NO_PRICES, place)
+
+    def note_other_file(self, name: str) -> None:
+        self._note(_OTHER_FILES, name)
+
+    def note_bad_row(self, mistake: InputError, *, skip: bool) -> None:
+        """Ends the import unless `skip`."""
+        if not skip:
+            message = _("{mistake}. Nothing was imported; --skip-bad leaves such rows out")
+            raise InputError(message.format(mistake=mistake)) from mistake
+        self._note(_BAD_ROWS, str(mistake))
+
+    def messages(self) -> list[str]:
+        return [_(kind).format(count=self._counts[kind], first=first) for kind, first in self._firsts.items()]
+
+    def _note(self, kind: str, example: str) -> None:
+        self._counts[kind] += 1
+        self._firsts.setdefault(kind, example)
+
 
 TICKS = 0
 UNSTATED = -1

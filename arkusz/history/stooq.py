@@ -7,8 +7,7 @@ from arkusz.files.sources import Source
 from arkusz.files.table import Table
 from arkusz.history.fetching import DownloadError, Patience, fetch
 from arkusz.history.names import short_ticker
-from arkusz.history.omissions import Omissions
-from arkusz.history.reading import NoPricesError, PriceReader
+from arkusz.history.reading import NoPricesError, Omissions, PriceReader
 from arkusz.language import N_, _
 from arkusz.model.instruments import Instrument
 from arkusz.model.text import fold

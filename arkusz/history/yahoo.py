@@ -13,8 +13,7 @@ from arkusz.errors import InputError
 from arkusz.files.numerals import plain
 from arkusz.history.fetching import DownloadError, Patience, fetch
 from arkusz.history.names import short_ticker
-from arkusz.history.omissions import Omissions
-from arkusz.history.reading import price_mistake
+from arkusz.history.reading import Omissions, price_mistake
 from arkusz.language import _
 from arkusz.market.bars import DAY_MINUTES
 from arkusz.model.clock import WARSAW

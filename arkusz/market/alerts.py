@@ -1,25 +1,24 @@
 """Alerts on prices and on words in the news."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 
 from arkusz.errors import InputError, StoreError
 from arkusz.language import _
 from arkusz.model.market import NewsItem
-from arkusz.model.notices import Alert, NewsAlert, PriceAlert, Topic
+from arkusz.model.notices import Alert, NewsAlert, Notices, PriceAlert, Topic
 from arkusz.model.numbers import format_price
+from arkusz.model.signal import Signal
 from arkusz.model.text import fold
-from arkusz.orders.blotter import Tell
 from arkusz.store.journal import Journal
 
 MOST_ALERTS = 200
 
 
 class Alerts:
-    def __init__(self, journal: Journal, tell: Tell, on_change: Callable[[], None]) -> None:
-        self._tell = tell
-        self._on_change = on_change
-        self.load(journal)
+    def __init__(self, notices: Notices) -> None:
+        self._notices = notices
+        self.changed: Signal[[]] = Signal()
 
     def load(self, journal: Journal) -> None:
         self._journal = journal
@@ -38,26 +37,26 @@ class Alerts:
         for alert in self.on_prices.get(isin, ()):
             if price >= alert.price if alert.above else price <= alert.price:
                 message = _("Alert {alert}: traded at {price}").format(alert=alert.label, price=format_price(price))
-                self._tell(Topic.ALERT, message)
+                self._notices.post(Topic.ALERT, message)
                 self._use([each for each in self.all if each != alert])
                 try:
                     self._journal.save_alerts(self.all)
                 except StoreError as error:
-                    self._tell(Topic.WARNING, str(error))
+                    self._notices.post(Topic.WARNING, str(error))
 
     def on_news(self, item: NewsItem) -> None:
         wanted = [each for each in self.all if isinstance(each, NewsAlert)]
         text = fold(f"{item.headline} {item.body}") if wanted else ""
         for alert in wanted:
             if all(word in text for word in fold(alert.words).split()):
-                self._tell(
+                self._notices.post(
                     Topic.ALERT, _("Alert '{words}': {headline}").format(words=alert.words, headline=item.headline)
                 )
 
     def _save(self, alerts: Sequence[Alert]) -> None:
         self._journal.save_alerts(alerts)
         self._use(alerts)
-        self._on_change()
+        self.changed.emit()
 
     def _use(self, alerts: Sequence[Alert]) -> None:
         self.all = list(alerts)

@@ -39,10 +39,7 @@ class MinuteBars:
             self.bars[-1] = bar
         self._unsaved[bar.start] = bar
 
-    def replace(
-        self,
-        bars: Sequence[Bar],
-    ) -> None:
+    def replace(self, bars: Sequence[Bar]) -> None:
         self.bars = list(bars[-MOST_BARS:])
         self._end = bars[-1].start + _MINUTE if bars else None
 

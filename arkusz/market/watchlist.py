@@ -1,12 +1,13 @@
 """The filter: an ordered, named list of instruments."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from arkusz.errors import InputError
 from arkusz.gpw.contracts import nearest_future
 from arkusz.language import _
 from arkusz.market.catalog import Catalog
 from arkusz.model.instruments import Instrument
+from arkusz.model.signal import Signal
 from arkusz.store.preferences import Preferences
 
 FIRST_LIST = "main"
@@ -18,12 +19,10 @@ _STARTER = "KGHM PKOBP PKNORLEN PEKAO PZU CDPROJEKT ALLEGRO DINOPL LPP PGE JSW E
 class Watchlist:
     """A list that is given for one run has no `name`, and is never saved."""
 
-    def __init__(
-        self, preferences: Preferences, most: int, on_change: Callable[[], None], for_this_run: Sequence[str] | None
-    ) -> None:
+    def __init__(self, preferences: Preferences, most: int, for_this_run: Sequence[str] | None) -> None:
         self._preferences = preferences
         self._catalog = Catalog()
-        self._on_change = on_change
+        self.changed: Signal[[]] = Signal()
         self.most = most
         self.revision = 0
         self.name = "" if for_this_run is not None else preferences.recall(_CURRENT) or FIRST_LIST
@@ -38,9 +37,7 @@ class Watchlist:
 
     def use_catalog(self, catalog: Catalog) -> None:
         self._catalog = catalog
-        self.instruments = self._resolved(self._starting_list() if self._starter else self.instruments)
-        self._starter = False
-        self.revision += 1
+        self._show(self._resolved(self._starting_list() if self._starter else self.instruments))
 
     def add(self, instrument: Instrument) -> None:
         self.replace([*self._latest(), instrument])
@@ -90,7 +87,7 @@ class Watchlist:
     def _show(self, instruments: list[Instrument]) -> None:
         self.instruments, self._starter = instruments, False
         self.revision += 1
-        self._on_change()
+        self.changed.emit()
 
     def _resolved(self, instruments: Sequence[Instrument]) -> list[Instrument]:
         """Lists serve every venue, and a simulated contract's ISIN is made up, so the symbol is tried too."""

@@ -1,5 +1,6 @@
 """Things that the user should hear about."""
 
+from collections import deque
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -7,8 +8,12 @@ from enum import StrEnum
 from msgspec import Struct
 
 from arkusz.language import _
+from arkusz.model.clock import Clock
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import format_price
+from arkusz.model.signal import Signal
+
+MOST_NOTICES = 200
 
 
 class Topic(StrEnum):
@@ -27,6 +32,19 @@ class Notice(Struct, frozen=True):
     topic: Topic
     text: str
     client_order_id: str | None = None
+
+
+class Notices:
+    """The latest, oldest first."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self.latest: deque[Notice] = deque(maxlen=MOST_NOTICES)
+        self.posted: Signal[[Notice]] = Signal()
+
+    def post(self, topic: Topic, text: str, client_order_id: str | None = None) -> None:
+        self.latest.append(notice := Notice(self._clock(), topic, text, client_order_id))
+        self.posted.emit(notice)
 
 
 class PriceAlert(Struct, frozen=True, tag="price"):

@@ -101,11 +101,18 @@ class Order(Struct, kw_only=True, omit_defaults=True, eq=False):
     fills: list[Fill] = []
     requests: list[Request] = []
     history: list[Note] = []
+    tags: dict[str, str] = {}
+    """What only this program knows of the order. No report touches it, whereas each one may replace `terms`."""
 
     @property
     def is_external(self) -> bool:
         """It was placed elsewhere."""
         return not (self.requests and self.requests[0].operation is Operation.NEW)
+
+    @property
+    def changes(self) -> list[Request]:
+        """The requests to modify or cancel it."""
+        return [request for request in self.requests if request.operation is not Operation.NEW]
 
     @property
     def has_number(self) -> bool:
@@ -138,8 +145,7 @@ class Order(Struct, kw_only=True, omit_defaults=True, eq=False):
     @property
     def change(self) -> Request | None:
         """The latest modify or cancel that is still unsettled."""
-        unsettled = (each for each in reversed(self.requests) if each.outcome.is_unsettled)
-        return next((each for each in unsettled if each.operation is not Operation.NEW), None)
+        return next((each for each in reversed(self.changes) if each.outcome.is_unsettled), None)
 
     @property
     def state(self) -> Status:

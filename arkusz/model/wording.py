@@ -1,8 +1,9 @@
-"""Orders in words."""
+"""Orders and instruments in words."""
 
 from decimal import Decimal
 
 from arkusz.language import N_, _
+from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import format_price, format_quantity
 from arkusz.model.orders import Operation, OrderType, Status, Terms, Validity
 from arkusz.model.records import Order
@@ -50,6 +51,10 @@ def describe(terms: Terms) -> str:
 
 def headline(terms: Terms) -> str:
     return f"{terms.side.label} {format_quantity(terms.quantity)} {terms.instrument.symbol}"
+
+
+def no_quotes(instrument: Instrument, reason: str) -> str:
+    return _("No quotes for {symbol} ({reason})").format(symbol=instrument.symbol, reason=reason)
 
 
 def extras(terms: Terms) -> list[str]:

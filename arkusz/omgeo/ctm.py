@@ -9,7 +9,7 @@ from arkusz.gpw.calendar import settlement_date
 from arkusz.model.numbers import decimals_of, to_cents
 from arkusz.model.orders import Side
 from arkusz.omgeo.envelope import Fault
-from arkusz.settings.omgeo import PartySettings
+from arkusz.settings.profile import PartySettings
 from arkusz.store.post_trade import Trade
 
 _SERVICE = PartySettings("TFID", "CTMSERVICE")

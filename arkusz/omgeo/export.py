@@ -22,7 +22,7 @@ from arkusz.omgeo import ctm
 from arkusz.omgeo.envelope import Quality, write_envelope
 from arkusz.omgeo.trades import Candidate, Source, candidates
 from arkusz.omgeo.wrapping import addressed, processing_hash, required
-from arkusz.settings.omgeo import OmgeoSettings
+from arkusz.settings.profile import OmgeoSettings
 from arkusz.store.post_trade import Handover, PostTrade, Trade, sole_writer
 
 

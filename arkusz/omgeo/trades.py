@@ -11,7 +11,7 @@ from pathlib import Path
 from msgspec import Struct
 
 from arkusz.errors import InputError
-from arkusz.gpw.schedule import CASH_MARKET
+from arkusz.gpw.calendar import CASH_MARKET
 from arkusz.language import _
 from arkusz.model.clock import WARSAW
 from arkusz.model.instruments import Kind

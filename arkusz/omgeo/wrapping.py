@@ -11,7 +11,7 @@ from arkusz.omgeo import ctm
 from arkusz.omgeo.envelope import CONTAINER, Envelope, Party, Quality, Route, write_envelope
 from arkusz.omgeo.rules import VERSIONS, local_name
 from arkusz.settings.loading import settings_path
-from arkusz.settings.omgeo import OmgeoSettings, PartySettings
+from arkusz.settings.profile import OmgeoSettings, PartySettings
 from arkusz.store.post_trade import sole_writer
 
 OMGEO = Party("MERE", "TFID", "OMGEO")

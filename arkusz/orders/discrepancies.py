@@ -1,49 +1,52 @@
 """Orders whose reports do not add up, and when to ask the broker about each."""
 
 import time
+from collections import Counter
 
-_FIRST_WAIT_SECONDS = 2.0  # most doubts are settled by the next report
+from arkusz.model.records import Order
+from arkusz.orders.events import Contradiction, Discrepancy, OrderEvent, Verified
+
+_FIRST_WAIT_SECONDS = 2.0  # most are settled by the next report
 _LONGEST_WAIT_SECONDS = 600.0
 
 
 class Discrepancies:
-    """By order key. Each question doubles the wait for the next, since the broker may count them as operations."""
+    """Each question doubles the wait for the next, since the broker may count them as operations."""
 
     def __init__(self) -> None:
-        self._due: dict[str, float] = {}
-        self._asked: dict[str, int] = {}
-        self._grave: set[str] = set()
+        self._due: dict[Order, float] = {}
+        self._contradicted: set[Order] = set()
+        self.times_asked: Counter[Order] = Counter()
 
-    def __contains__(self, key: str) -> bool:
-        return key in self._due
+    def __contains__(self, order: Order) -> bool:
+        return order in self._due
 
-    def add(self, key: str, *, grave: bool = False) -> None:
-        """`grave` means that the order's status or terms, as they are shown, may be wrong."""
-        wait = min(_FIRST_WAIT_SECONDS * 2 ** min(self.times_asked(key), 10), _LONGEST_WAIT_SECONDS)
-        self._due.setdefault(key, time.monotonic() + wait)
-        if grave:
-            self._grave.add(key)
+    def on_event(self, event: OrderEvent) -> None:
+        if isinstance(event, Discrepancy):
+            self.add(event.order, contradiction=isinstance(event, Contradiction))
+        elif isinstance(event, Verified):
+            self._due.pop(event.order, None)
+            self._contradicted.discard(event.order)
 
-    def remove(self, key: str) -> None:
-        self._due.pop(key, None)
-        self._grave.discard(key)
+    def add(self, order: Order, *, contradiction: bool = False) -> None:
+        wait = min(_FIRST_WAIT_SECONDS * 2 ** min(self.times_asked[order], 10), _LONGEST_WAIT_SECONDS)
+        self._due.setdefault(order, time.monotonic() + wait)
+        if contradiction:
+            self._contradicted.add(order)
 
-    def start_over(self, key: str) -> None:
-        """Something new has happened to the order, so its next doubt need not wait long."""
-        self._asked.pop(key, None)
-        if key in self._due:
-            self._due[key] = time.monotonic() + _FIRST_WAIT_SECONDS
+    def start_over(self, order: Order) -> None:
+        """Something new has happened to the order, so its next question need not wait long."""
+        del self.times_asked[order]
+        if order in self._due:
+            self._due[order] = time.monotonic() + _FIRST_WAIT_SECONDS
 
-    def next_due(self) -> str | None:
-        key = min(self._due, key=self._due.__getitem__, default=None)
-        return key if key and self._due[key] <= time.monotonic() else None
+    def take_due(self) -> Order | None:
+        order = min(self._due, key=self._due.__getitem__, default=None)
+        if order is None or self._due[order] > time.monotonic():
+            return None
+        del self._due[order]
+        self.times_asked[order] += 1
+        return order
 
-    def note_question(self, key: str) -> None:
-        self._due.pop(key, None)
-        self._asked[key] = self.times_asked(key) + 1
-
-    def times_asked(self, key: str) -> int:
-        return self._asked.get(key, 0)
-
-    def is_grave(self, key: str) -> bool:
-        return key in self._grave
+    def is_contradicted(self, order: Order) -> bool:
+        return order in self._contradicted

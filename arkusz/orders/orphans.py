@@ -12,7 +12,7 @@ from arkusz.orders.states import same_terms
 TIME_TOLERANCE = timedelta(minutes=2)
 
 
-def is_lost(order: Order) -> bool:
+def is_orphan(order: Order) -> bool:
     return not order.has_number and order.status in (Status.SENDING, Status.UNKNOWN)
 
 
@@ -20,21 +20,21 @@ def same_holding(one: Terms, other: Terms) -> bool:
     return one.instrument.isin == other.instrument.isin and account_id(one.account) == account_id(other.account)
 
 
-def candidates(lost: Order, orders: Iterable[Order]) -> list[Order]:
-    """The orders that `lost` could be: those that nobody here placed, first seen after it left."""
+def candidates(orphan: Order, orders: Iterable[Order]) -> list[Order]:
+    """The orders that `orphan` could be: those that nobody here placed, first seen after it left."""
     return [
         order
         for order in orders
-        if order.stamp >= lost.stamp
+        if order.stamp >= orphan.stamp
         and order.is_external
-        and order.terms.side is lost.terms.side
-        and same_holding(order.terms, lost.terms)
+        and order.terms.side is orphan.terms.side
+        and same_holding(order.terms, orphan.terms)
     ]
 
 
-def sure_matches(lost: Sequence[Order], orders: Sequence[Order]) -> list[tuple[Order, Order]]:
+def sure_matches(orphans: Sequence[Order], orders: Sequence[Order]) -> list[tuple[Order, Order]]:
     """Pairs in which each is the other's only fit. Anything less is for the user to decide."""
-    fits = [(one, found) for one in lost for found in candidates(one, orders) if _fits(one, found)]
+    fits = [(one, found) for one in orphans for found in candidates(one, orders) if _fits(one, found)]
     return [
         (one, found)
         for one, found in fits
@@ -42,6 +42,6 @@ def sure_matches(lost: Sequence[Order], orders: Sequence[Order]) -> list[tuple[O
     ]
 
 
-def _fits(lost: Order, found: Order) -> bool:
+def _fits(orphan: Order, found: Order) -> bool:
     first_terms = found.superseded[0] if found.superseded else found.terms
-    return same_terms(lost.terms, first_terms) and abs(found.created - lost.created) <= TIME_TOLERANCE
+    return same_terms(orphan.terms, first_terms) and abs(found.created - orphan.created) <= TIME_TOLERANCE

@@ -1,10 +1,12 @@
-"""An order's life: the state table, and the test of whether a report is out of date."""
+"""The state table, and the other rules by which the order machine judges a report. Nothing here changes an order."""
 
-from msgspec.structs import astuple
+from datetime import datetime
+
+from msgspec.structs import replace
 
 from arkusz.model.events import OrderReport
 from arkusz.model.orders import Operation, OrderType, Status, Terms
-from arkusz.model.records import Order
+from arkusz.model.records import Order, Outcome, Request
 
 # Reports travel on two sockets and may come in any order, so:
 #  - an order that may still trade believes any report;
@@ -27,6 +29,9 @@ BELIEVES: dict[Status, frozenset[Status]] = {
     Status.REJECTED: frozenset({Status.REJECTED, Status.FILLED}),
     Status.ARCHIVED: _ENDED,
 }
+AFTER_FAILURE = {Outcome.REFUSED: Status.REJECTED, Outcome.NOT_SENT: Status.NOT_SENT, Outcome.UNKNOWN: Status.UNKNOWN}
+"""The status of a new order whose request ended so."""
+_REFUSABLE_SECONDS = 60
 IN_BETWEEN = (Status.MODIFYING, Status.CANCELLING)
 """A report with one of these may carry the old terms or the new."""
 
@@ -67,4 +72,38 @@ def lacks_type(terms: Terms) -> bool:
 
 def same_terms(one: Terms, other: Terms) -> bool:
     """The same apart from the account and the instrument, which reports spell in several ways."""
-    return astuple(one)[2:] == astuple(other)[2:]
+    return one == replace(other, account=one.account, instrument=one.instrument)
+
+
+def with_earlier_fills(order: Order, report: OrderReport) -> OrderReport:
+    """The broker's count begins again if it takes a replace's quantity for the remainder."""
+    earlier = 0 if report.filled is None else order.reported_filled - report.filled
+    if report.terms is None or report.status is not Status.WORKING or earlier <= 0:
+        return report
+    terms = replace(report.terms, quantity=report.terms.quantity + earlier)
+    return replace(report, terms=terms, filled=order.reported_filled)
+
+
+def has_run_out(order: Order, now: datetime) -> bool:
+    today, terms = now.date(), order.terms
+    return (terms.expire_date or (today if terms.validity.outlives_the_day else order.updated.date())) < today
+
+
+def is_refusable(request: Request, stamp: float) -> bool:
+    return request.outcome.is_unsettled or (request.provisional and stamp - request.stamp < _REFUSABLE_SECONDS)
+
+
+def is_carried_out(request: Request, order: Order) -> bool:
+    if request.operation is Operation.NEW:
+        return order.status is not Status.REJECTED
+    if request.operation is Operation.CANCEL:
+        return order.status is Status.CANCELLED
+    # Any change to a term that was asked to change: the broker may have understood it differently.
+    asked, before = request.asked, request.before or request.asked
+    wanted = [name for name in Terms.__struct_fields__ if getattr(asked, name) != getattr(before, name)]
+    return any(getattr(order.terms, name) != getattr(before, name) for name in wanted)
+
+
+def took_effect_late(request: Request, order: Order) -> bool:
+    is_latest = request is order.requests[-1]
+    return request.outcome is Outcome.NO_EFFECT and is_latest and same_terms(request.asked, order.terms)

@@ -15,23 +15,31 @@ _MARGIN = 1.05  # the broker's clock is not ours
 class Throttle:
     """Counts the journalled requests themselves, so the counts hold across restarts."""
 
-    def __init__(self, offer: Offer, orders: Iterable[Order]) -> None:
+    def __init__(self, offer: Offer) -> None:
         self._offer = offer
+        self.queued_cancels: list[Order] = []
+        self.cancels_sent = 0
+        """How many have left since the queue was last empty."""
+
+    def load(self, orders: Iterable[Order]) -> None:
         self._requests: dict[tuple[date, str], list[Request]] = {}
         self._recent: deque[Request] = deque()
+        self._in_flight: set[Request] = set()
         for request in sorted((each for order in orders for each in order.requests), key=lambda each: each.stamp):
             if request.outcome is not Outcome.NOT_SENT:
                 self.count(request)
+        self._in_flight.clear()
 
     def count(self, request: Request) -> None:
         self._of_day(request.time.date(), request.asked.account).append(request)
         self._recent.append(request)
+        self._in_flight.add(request)
 
-    def uncount(self, request: Request) -> None:
-        """It never left."""
-        for counted in (self._of_day(request.time.date(), request.asked.account), self._recent):
-            if request in counted:
-                counted.remove(request)
+    def answered(self, request: Request, *, sent: bool) -> None:
+        self._in_flight.discard(request)
+        if not sent:
+            self._of_day(request.time.date(), request.asked.account).remove(request)
+            self._recent.remove(request)
 
     def used(self, day: date, account: str) -> int:
         return len(self._of_day(day, account))
@@ -42,7 +50,7 @@ class Throttle:
 
         def leaves(request: Request) -> float:
             # The broker counts a request when it gets to it, which for an unanswered one may be at any moment.
-            return window if not request.answered else min(request.stamp + window - now, window)
+            return window if request in self._in_flight else min(request.stamp + window - now, window)
 
         while self._recent and leaves(self._recent[0]) <= 0:
             self._recent.popleft()

@@ -2,14 +2,19 @@
 
 from collections.abc import Callable
 
+from msgspec import Struct
 from msgspec.structs import replace
 
-from arkusz.desk.policy import DefaultAccounts
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.accounts import Account, AccountKind, account_id
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import quoted
+
+
+class DefaultAccounts(Struct, frozen=True, forbid_unknown_fields=True):
+    cash: str | None = None
+    derivatives: str | None = None
 
 
 class Accounts:

@@ -51,10 +51,10 @@ async def open_desk(
         desk = stack.enter_context(closing(Desk(venue, folder, preferences, policy, watch)))
         if record:
             recorder = Recorder(
-                record, kind.recording_format(), venue.now, lambda text: desk.state.tell(Topic.WARNING, text)
+                record, kind.recording_format(), venue.now, lambda text: desk.notices.post(Topic.WARNING, text)
             )
             desk.taps.append(stack.enter_context(closing(recorder)).tap)
-        await stack.enter_async_context(phone_notices(profile.webhook, desk.state))
+        await stack.enter_async_context(phone_notices(profile.webhook, desk))
         yield desk
 
 

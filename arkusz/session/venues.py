@@ -10,11 +10,10 @@ from arkusz.desk.policy import Mode
 from arkusz.files.home import home
 from arkusz.language import N_, _
 from arkusz.settings.profile import Profile
-from arkusz.venues.findings import Finding
 from arkusz.venues.nol3.client import OFFER, Nol3Venue, Timing
 from arkusz.venues.nol3.ports import Address
 from arkusz.venues.nol3.recording import Nol3Recording
-from arkusz.venues.protocol import Memory, Offer, Tap, Venue
+from arkusz.venues.protocol import Finding, Memory, Offer, Tap, Venue
 from arkusz.venues.recording import RecordingFormat
 
 # The simulator sends its replay in one write, so there is no need to wait long for more.

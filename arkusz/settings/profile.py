@@ -1,20 +1,84 @@
 """One complete set of settings. Every one has a default, so no file is needed."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Annotated, Literal
+from urllib.parse import urlsplit
 
 from msgspec import Meta, Struct, field
 from msgspec.structs import replace
 
-from arkusz.desk.policy import DefaultAccounts, Limits
+from arkusz.desk.policy import Limits
 from arkusz.errors import InputError
 from arkusz.gpw.fees import Fees
 from arkusz.gpw.listings import is_called
 from arkusz.language import _
 from arkusz.model.instruments import Instrument
-from arkusz.settings.omgeo import OmgeoSettings
-from arkusz.settings.webhook import WebhookSettings
+from arkusz.model.notices import Topic
+from arkusz.portfolio.accounts import DefaultAccounts
 from arkusz.venues.fis.settings import FisSettings
+
+_LONGEST_IDENTIFIER = 40
+_LATIN_1_LINE = re.compile("[ -~\xa0-\xff]*")
+_BIC = re.compile("[A-Z0-9]{8}(?:[A-Z0-9]{3})?")
+
+
+class PartySettings(Struct, frozen=True, forbid_unknown_fields=True):
+    type: Literal["BIC", "TFID", "OTM", "ALRT"]
+    value: str
+
+    def __post_init__(self) -> None:
+        _check_identifier("PartyValue", self.value)
+        if self.type == "BIC" and not _BIC.fullmatch(self.value):
+            raise ValueError(_("PartyValue: a BIC is 8 or 11 capital letters and digits"))
+
+
+class OmgeoSettings(Struct, frozen=True, forbid_unknown_fields=True):
+    """The `[omgeo]` table. `owner` is the party that gave the orders, where that is not the sender."""
+
+    sender: PartySettings | None = None
+    broker: PartySettings | None = None
+    owner: PartySettings | None = None
+    client_identifier: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.client_identifier is not None:
+            _check_identifier("ClientIdentifier", self.client_identifier)
+
+
+def _check_identifier(element: str, value: str) -> None:
+    """The envelope's schema has the same rule, but it is slow to load and never sees the broker, who is in the body."""
+    if not _LATIN_1_LINE.fullmatch(value):
+        message = _("E5004 {element}: only Latin-1 characters on one line, so no Polish letter but ó")
+        raise ValueError(message.format(element=element))
+    if not value.strip() or len(value) > _LONGEST_IDENTIFIER:
+        raise ValueError(
+            _("E5025 {element}: from 1 to {most} characters").format(element=element, most=_LONGEST_IDENTIFIER)
+        )
+
+
+class WebhookSettings(Struct, frozen=True, forbid_unknown_fields=True):
+    """Whoever has the `url` can read the notices, so no message and no repr repeats it."""
+
+    url: str | None = None
+    topics: tuple[Topic, ...] = (Topic.FILL, Topic.ALERT, Topic.LINK, Topic.UNKNOWN)
+
+    def __post_init__(self) -> None:
+        if self.url is not None and not _is_web_address(self.url):
+            raise ValueError(_("url is an address that starts with http:// or https://, and has no spaces"))
+
+    def __repr__(self) -> str:
+        return f"WebhookSettings(url={self.url and '...'}, topics={self.topics})"
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        located = bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
+    return located and parts.scheme in ("http", "https") and url.isprintable() and " " not in url
+
 
 VenueName = Literal["paper", "nol3", "fis"]
 Port = Annotated[int, Meta(ge=1, le=65535)]

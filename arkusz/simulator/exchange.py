@@ -14,15 +14,14 @@ from arkusz.model.instruments import Instrument
 from arkusz.model.market import NewsItem, TradingStatus
 from arkusz.model.orders import OrderType, Side, Status, Terms
 from arkusz.simulator.broker import bookkeeping
-from arkusz.simulator.broker.account_file import AccountFile
+from arkusz.simulator.broker.account_file import FIRST_ORDER_NUMBER, AccountFile, opening_records, random_order_number
 from arkusz.simulator.broker.broker import Broker
-from arkusz.simulator.broker.new_accounts import FIRST_ORDER_NUMBER, opening_records, random_order_number
 from arkusz.simulator.broker.records import UserOrder
 from arkusz.simulator.catalogue import catalogue
 from arkusz.simulator.flow.news import NewsGenerator
 from arkusz.simulator.markets import Markets
+from arkusz.simulator.matching.book import Order
 from arkusz.simulator.matching.market import Market
-from arkusz.simulator.matching.order import Order
 from arkusz.simulator.matching.validation import check_new
 from arkusz.simulator.timetable import Timetable, local, next_change
 

@@ -7,7 +7,7 @@ from random import Random
 
 from msgspec.structs import replace
 
-from arkusz.gpw.schedule import CASH_MARKET
+from arkusz.gpw.calendar import CASH_MARKET
 from arkusz.language import _
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.market import Phase

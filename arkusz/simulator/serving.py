@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Protocol
 
-from arkusz.gpw.schedule import CASH_MARKET
+from arkusz.gpw.calendar import CASH_MARKET
 from arkusz.model.clock import WARSAW, Clock, running_clock, warsaw_now
 from arkusz.model.market import Phase
 from arkusz.simulator.exchange import Exchange

@@ -2,8 +2,8 @@
 
 from datetime import date, datetime, time, timedelta
 
+from arkusz.gpw.calendar import CASH_MARKET, DERIVATIVES, schedule, scheduled_phase
 from arkusz.gpw.order_rules import LONGEST_VALIDITY
-from arkusz.gpw.schedule import CASH_MARKET, DERIVATIVES, schedule, scheduled_phase
 from arkusz.model.clock import WARSAW
 from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase

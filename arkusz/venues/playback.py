@@ -12,7 +12,7 @@ from arkusz.language import _
 from arkusz.model.clock import WARSAW
 from arkusz.model.events import Link, LinkChanged, Subscribed
 from arkusz.model.instruments import Instrument, InstrumentQuery
-from arkusz.model.orders import Terms
+from arkusz.model.orders import Operation, Terms
 from arkusz.venues.protocol import Answer, Emit, NotSent, OrderRef, Tap
 from arkusz.venues.recording import Recording
 
@@ -86,17 +86,8 @@ class PlaybackVenue:
             self._ready.set()
         return list(self._listed.values())
 
-    async def place(self, client_order_id: str, terms: Terms) -> Answer:
-        return self._nowhere_to_send()
+    async def send(self, operation: Operation, order: OrderRef, terms: Terms) -> Answer:
+        return NotSent(_("This is a recording"))
 
-    async def modify(self, client_order_id: str, target: OrderRef, terms: Terms) -> Answer:
-        return self._nowhere_to_send()
-
-    async def cancel(self, client_order_id: str, target: OrderRef) -> Answer:
-        return self._nowhere_to_send()
-
-    async def status(self, target: OrderRef) -> Answer:
-        return self._nowhere_to_send()
-
-    def _nowhere_to_send(self) -> Answer:
+    async def status(self, order: OrderRef) -> Answer:
         return NotSent(_("This is a recording"))

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from enum import Enum
 from typing import Literal, Protocol
 
 from msgspec import Struct
 
+from arkusz.language import N_, _
 from arkusz.model.events import Event, OrderReport
 from arkusz.model.instruments import Instrument, InstrumentQuery
-from arkusz.model.orders import OrderType, Terms, Validity
+from arkusz.model.orders import Operation, OrderType, Terms, Validity
+from arkusz.model.records import Order
 
 Emit = Callable[[Sequence[Event]], None]
 
@@ -41,11 +44,16 @@ class Offer(Struct, frozen=True, kw_only=True):
 
 
 class OrderRef(Struct, frozen=True):
-    """An order at the broker, with the terms on which it was last confirmed."""
+    """An order's IDs, with the terms on which it was last confirmed."""
 
     order_id: str | None
     venue_order_id: str | None
     terms: Terms
+    client_order_id: str = ""
+
+    @classmethod
+    def to(cls, order: Order) -> "OrderRef":
+        return cls(order.order_id, order.venue_order_id, order.terms, order.client_order_id)
 
 
 class Acknowledged(Struct, frozen=True):
@@ -81,7 +89,7 @@ class Memory(Protocol):
 
 
 class Venue(Protocol):
-    """A broker. An order method sends its request at most once, and reports failure by its answer, not by raising.
+    """A broker. `send` sends its request at most once, and reports failure by its answer, not by raising.
 
     A `client_order_id` has at most 16 characters.
     """
@@ -111,10 +119,26 @@ class Venue(Protocol):
     async def instruments(self, query: InstrumentQuery) -> list[Instrument]:
         """Raises VenueError."""
 
-    async def place(self, client_order_id: str, terms: Terms) -> Answer: ...
+    async def send(self, operation: Operation, order: OrderRef, terms: Terms) -> Answer: ...
 
-    async def modify(self, client_order_id: str, target: OrderRef, terms: Terms) -> Answer: ...
+    async def status(self, order: OrderRef) -> Answer: ...
 
-    async def cancel(self, client_order_id: str, target: OrderRef) -> Answer: ...
 
-    async def status(self, target: OrderRef) -> Answer: ...
+class Verdict(Enum):
+    OK = N_("ok")
+    WARNING = N_("warning")
+    FAILED = N_("FAILED")
+    SKIPPED = N_("skipped")
+
+    @property
+    def label(self) -> str:
+        return _(self.value)
+
+
+class Finding(Struct, frozen=True):
+    """`mend` says what the user can do about it."""
+
+    check: str
+    verdict: Verdict
+    text: str
+    mend: str = ""

@@ -50,7 +50,7 @@ async def test_the_filter_is_reordered_trimmed_and_kept_in_named_lists(tmp_path)
         assert symbols(user) == main
         assert main[:2] == ["PKNORLEN", "KGHM"]
         await user.press("l", "delete", "y")
-        assert rig.state.watchlist.names() == ["main"]
+        assert rig.desk.watchlist.names() == ["main"]
 
 
 @warped
@@ -150,7 +150,7 @@ async def test_alerts_are_kept_fire_once_and_leave_the_keys_and_the_book_alone(t
         await user.press("escape", "A")
         assert "KGHM ≥" not in user.text(user.terminal.tiled_screen.children[5])
         await user.press("delete")
-        assert rig.state.alerts.all == []
+        assert rig.desk.alerts.all == []
 
 
 @warped

@@ -55,7 +55,7 @@ async def live_desk(home, url, topics='["fill", "warning"]'):
         broker = f'[profiles.live]\nvenue = "nol3"\nnol3 = {{sync_port = {port}, async_port = {port}}}\n'
         write_settings(home, f'{broker}[webhook]\nurl = "{url}"\ntopics = {topics}\n')
         async with open_desk(load_profile("live")) as desk:
-            yield desk.state
+            yield desk.notices
 
 
 def warnings(notices):
@@ -88,10 +88,10 @@ async def test_a_server_that_hangs_holds_up_neither_orders_nor_the_exit(phone, b
 
 
 async def test_a_burst_is_bounded_and_says_what_it_left_out(phone, home):
-    async with live_desk(home, phone.url) as state:
-        state.tell(Topic.ALERT, "not a chosen topic")
+    async with live_desk(home, phone.url) as notices:
+        notices.post(Topic.ALERT, "not a chosen topic")
         for number in range(webhook.MOST_WAITING + 7):
-            state.tell(Topic.FILL, f"fill {number} " + "ż" * 20 * (number % 30))
+            notices.post(Topic.FILL, f"fill {number} " + "ż" * 20 * (number % 30))
         await eventually(lambda: any("fill 106" in body for body in phone.bodies))
     text = "\n".join(phone.bodies)
     assert re.findall(r"LIVE \S+ fill (\d+)", text) == [str(number) for number in range(7, 107)]
@@ -101,15 +101,15 @@ async def test_a_burst_is_bounded_and_says_what_it_left_out(phone, home):
 
 
 async def test_a_failure_is_one_warning_which_is_not_itself_posted(phone, home, caplog):
-    async with live_desk(home, phone.url) as state:
+    async with live_desk(home, phone.url) as notices:
         for posts, status in enumerate((500, 500, 200, 302), 1):
             phone.answering.clear()
-            state.tell(Topic.FILL, "filled")
+            notices.post(Topic.FILL, "filled")
             await eventually(lambda posts=posts: len(phone.bodies) == posts)
             phone.status = status
             phone.answering.set()
             await asyncio.sleep(0)
-    assert warnings(state.notices) == [f"Phone notices are not getting through (HTTP {code})" for code in (500, 302)]
+    assert warnings(notices.latest) == [f"Phone notices are not getting through (HTTP {code})" for code in (500, 302)]
     assert len(phone.bodies) == 4
     assert SECRET not in caplog.text
 
@@ -119,18 +119,18 @@ async def test_no_server_and_a_slow_one_are_told_apart(phone, home, monkeypatch)
     with closed_port() as port:
         for url, seconds, words in ((f"http://127.0.0.1:{port}", 10, "no connection"), (phone.url, 0.05, "no answer")):
             monkeypatch.setattr(webhook, "POST_SECONDS", seconds)
-            async with live_desk(home, url) as state:
-                state.tell(Topic.FILL, "filled")
-                await eventually(lambda state=state: warnings(state.notices))
-            assert words in warnings(state.notices)[0]
+            async with live_desk(home, url) as notices:
+                notices.post(Topic.FILL, "filled")
+                await eventually(lambda notices=notices: warnings(notices.latest))
+            assert words in warnings(notices.latest)[0]
 
 
 async def test_a_recording_posts_nothing(phone, broker, tmp_path):
     async with connect(broker.ports, record=tmp_path / "day"):
         pass
     async with open_recording(tmp_path / "day", load_profile()) as desk:
-        desk.state.tell(Topic.FILL, "filled")
-        assert desk.state.on_notice == []
+        desk.notices.post(Topic.FILL, "filled")
+        assert desk.notices.posted.subscribers == []
     assert phone.bodies == []
 
 

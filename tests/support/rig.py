@@ -109,7 +109,7 @@ class Rig:
         self.exchange.submit_market(symbol, Side(side), quantity, Decimal(price))
 
     def notices(self):
-        return "\n".join(notice.text for notice in self.state.notices)
+        return "\n".join(notice.text for notice in self.desk.notices.latest)
 
     def ours(self):
         return Counter(_summary(order, order.state) for order in self.state.blotter if order.has_number)

@@ -11,7 +11,7 @@ from subprocess import DEVNULL, PIPE
 import pytest
 
 import arkusz
-from arkusz.api import market, running_desk, sending
+from arkusz.api import market, running_desk
 from arkusz.model.clock import warsaw_now
 from arkusz.model.orders import Side, Terms
 from arkusz.simulator.exchange import Exchange
@@ -31,7 +31,11 @@ def impatience(monkeypatch):
 @pytest.fixture
 def hurried(monkeypatch):
     """For a test in which what is waited for never comes."""
-    for module, name in ((market, "QUOTE_SECONDS"), (sending, "REPORT_SECONDS"), (sending, "RECONCILING_SECONDS")):
+    for module, name in (
+        (market, "QUOTE_SECONDS"),
+        (running_desk, "REPORT_SECONDS"),
+        (running_desk, "RECONCILING_SECONDS"),
+    ):
         monkeypatch.setattr(module, name, 0.2)
 
 

@@ -16,7 +16,7 @@ async def main(venue, folder, step, command, *ports):
     client = BROKERS[venue].client(tuple(map(int, ports)), quick=True)
     desk = Desk(client, lambda simulated: Path(folder), Preferences(Path(folder, "lists.db")), Policy(), ["KGHM"])
     running = asyncio.create_task(desk.run())
-    await desk.until(lambda: desk.ready)
+    await desk.publisher.until(lambda: desk.ready)
     journal, writes = desk.storage.journal, 0
     save = journal.save
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from arkusz.gpw.ticks import tick_grid
 from arkusz.model.instruments import Instrument, Kind
-from widgets.ladder import Ladder
+from widgets.book_rows import Ladder
 from widgets.lines import fit, width_of, wrap
 
 GRID = tick_grid(Instrument("X", "X", Kind.SHARE))

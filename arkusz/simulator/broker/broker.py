@@ -13,11 +13,10 @@ from arkusz.model.events import Fill
 from arkusz.model.numbers import quoted
 from arkusz.model.orders import Side, Terms
 from arkusz.simulator.broker.bookkeeping import PriceOf, book_trade, worth
-from arkusz.simulator.broker.buying_power import check_buying_power, fee_on_more
+from arkusz.simulator.broker.buying_power import check_buying_power, fee_on_more, statement
 from arkusz.simulator.broker.records import Ledger, Records, UserOrder
-from arkusz.simulator.broker.statement import statement
+from arkusz.simulator.matching.book import Order
 from arkusz.simulator.matching.market import Market
-from arkusz.simulator.matching.order import Order
 from arkusz.simulator.matching.validation import check_change, check_new
 from arkusz.simulator.refusal import RefusalError, RejectReason
 from arkusz.simulator.timetable import Timetable, local

@@ -1,4 +1,4 @@
-"""What open orders and positions hold of an account. It is always worked out afresh, so it cannot drift."""
+"""What orders and positions hold of an account, and the statement that shows it. It is always worked out afresh."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -7,11 +7,11 @@ from decimal import Decimal
 from arkusz.gpw.contracts import FutureClass, future_class
 from arkusz.gpw.fees import Fees
 from arkusz.language import _
-from arkusz.model.accounts import AccountKind
+from arkusz.model.accounts import Account, AccountKind, Position
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.numbers import format_money, format_quantity, to_cents
 from arkusz.model.orders import Side
-from arkusz.simulator.broker.bookkeeping import OTP_COVER, total, worth
+from arkusz.simulator.broker.bookkeeping import OTP_COVER, PriceOf, total, worth
 from arkusz.simulator.broker.records import Ledger, UserOrder
 from arkusz.simulator.refusal import RefusalError
 
@@ -96,3 +96,49 @@ def _margin(instrument: Instrument, quantity: int, price: Decimal) -> Decimal:
     if instrument.kind is Kind.OPTION and quantity < 0:
         return worth(instrument, -quantity, price + _WRITTEN_OPTION_POINTS)
     return Decimal(0)
+
+
+_ZERO = Decimal(0)
+
+
+def statement(ledger: Ledger, open_orders: Sequence[UserOrder], price_of: PriceOf) -> Account:
+    positions, securities = [], _ZERO
+    for holding in ledger.holdings.values():
+        instrument, blocked = holding.instrument, held_shares(open_orders, holding.instrument)
+        positions.append(Position(instrument, holding.quantity - blocked, blocked))
+        paid_up_to = holding.mark if instrument.kind is Kind.FUTURE else 0  # a future is worth only its unpaid gain
+        securities += worth(instrument, holding.quantity, price_of(instrument) - paid_up_to)
+    held = held_funds(ledger, open_orders)
+    funds = (_margin_funds if ledger.kind is AccountKind.DERIVATIVES else _cash_funds)(ledger, held)
+    whole = ledger.cash + total(ledger.receivables) - total(ledger.debts) + securities
+    funds = {"securities_value": securities, **funds, "portfolio_value": whole}
+    return Account(ledger.number, ledger.kind, funds, tuple(positions))
+
+
+def _cash_funds(ledger: Ledger, held: Decimal) -> dict[str, Decimal]:
+    cash, overdue, receivables = max(ledger.cash, _ZERO), max(-ledger.cash, _ZERO), total(ledger.receivables)
+    cash_held = min(held, cash)
+    receivables_held = min(held - cash_held, receivables)
+    spendable = max(ledger.cash + receivables - held, _ZERO)
+    limit = to_cents(spendable / OTP_COVER) if ledger.kind is AccountKind.CASH else spendable
+    return {
+        "cash": cash - cash_held,
+        "cash_blocked": cash_held,
+        "receivables": receivables - receivables_held,
+        "receivables_blocked": receivables_held,
+        "spendable": spendable,
+        "max_buy": limit,
+        "max_otp_buy": limit,
+        "liabilities": total(ledger.debts) + overdue,
+    }
+
+
+def _margin_funds(ledger: Ledger, held: Decimal) -> dict[str, Decimal]:
+    margin = position_margin(ledger)
+    return {
+        "cash": max(ledger.cash - margin - held, _ZERO),
+        "cash_blocked": held,
+        "margin": margin,
+        "margin_blocked": margin,
+        "margin_deficit": max(margin - ledger.cash, _ZERO),
+    }

@@ -12,7 +12,7 @@ from arkusz.model.accounts import AccountKind
 from arkusz.model.events import Fill
 from arkusz.model.instruments import Instrument
 from arkusz.model.market import NewsItem
-from arkusz.simulator.matching.order import Order
+from arkusz.simulator.matching.book import Order
 
 
 class UserOrder(Order, eq=False, kw_only=True):

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import quoted
 from arkusz.model.orders import Operation, OrderType, Terms, Validity
-from arkusz.simulator.broker.new_accounts import CASH_ACCOUNT, DERIVATIVES_ACCOUNT
+from arkusz.simulator.broker.account_file import CASH_ACCOUNT, DERIVATIVES_ACCOUNT
 from arkusz.simulator.broker.records import UserOrder
 from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.fis import codes

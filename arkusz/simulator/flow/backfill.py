@@ -4,7 +4,7 @@ from decimal import Decimal
 from random import Random
 from typing import NamedTuple
 
-from arkusz.gpw.schedule import schedule
+from arkusz.gpw.calendar import schedule
 from arkusz.model.instruments import Kind
 from arkusz.model.market import Bar, Phase, Trade
 from arkusz.simulator.catalogue import Listing, unit_value

@@ -7,8 +7,8 @@ from arkusz.model.orders import Side, Status, Terms, Validity
 from arkusz.simulator.catalogue import Listing, unit_value
 from arkusz.simulator.flow.activity_profile import ActivityProfile
 from arkusz.simulator.flow.fair_values import Path, on_tick
+from arkusz.simulator.matching.book import Order
 from arkusz.simulator.matching.market import Market
-from arkusz.simulator.matching.order import Order
 
 TAKING_SHARE = 0.2
 _ADDING_SHARE = 0.5

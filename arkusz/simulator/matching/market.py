@@ -8,8 +8,8 @@ from arkusz.language import _
 from arkusz.model.market import Phase, TradingStatus
 from arkusz.model.orders import OrderType, Side, Status, Terms, Validity
 from arkusz.simulator.catalogue import Listing
+from arkusz.simulator.matching.book import PEGS, Order, Stage, reached
 from arkusz.simulator.matching.matcher import Matcher, Observer
-from arkusz.simulator.matching.order import PEGS, Order, Stage, reached
 from arkusz.simulator.matching.tape import Tape
 from arkusz.simulator.matching.validation import entry_refusal
 

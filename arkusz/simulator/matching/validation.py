@@ -12,8 +12,8 @@ from arkusz.model.market import Phase, TradingStatus
 from arkusz.model.numbers import PRICE_CEILING, format_price
 from arkusz.model.orders import OrderType, Side, Terms, Validity
 from arkusz.simulator.catalogue import Listing
+from arkusz.simulator.matching.book import PEGS, Order, Stage, reached
 from arkusz.simulator.matching.matcher import Matcher
-from arkusz.simulator.matching.order import PEGS, Order, Stage, reached
 from arkusz.simulator.matching.tape import Tape
 from arkusz.simulator.refusal import RefusalError, RejectReason
 from arkusz.simulator.timetable import local

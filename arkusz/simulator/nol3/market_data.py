@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from arkusz.language import _
 from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.nol3 import messages, quotes
-from arkusz.simulator.nol3.request_fields import named_instrument, request_id
+from arkusz.simulator.nol3.messages import named_instrument, request_id
 from arkusz.simulator.refusal import RefusalError
 from arkusz.venues.nol3 import codes, values
 from arkusz.venues.nol3.fixml import Element, FixmlError, element, serialise

@@ -1,4 +1,4 @@
-"""The messages that the server sends, other than quotes."""
+"""The parts that requests share, and the messages that the server sends, other than quotes."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -15,9 +15,10 @@ from arkusz.model.orders import OrderType, Status, Terms
 from arkusz.model.text import clean_line, clean_text
 from arkusz.simulator.broker.bookkeeping import worth
 from arkusz.simulator.broker.records import UserOrder
+from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.timetable import local
-from arkusz.venues.nol3 import codes
-from arkusz.venues.nol3.fixml import ENCODING, Element, element
+from arkusz.venues.nol3 import codes, values
+from arkusz.venues.nol3.fixml import ENCODING, Element, FixmlError, element
 from arkusz.venues.nol3.terms import terms_attributes, terms_children
 
 MOMENT = "%Y%m%d-%H:%M:%S"
@@ -146,3 +147,19 @@ def _children(terms: Terms) -> list[Element]:
         element("DsplyInstr", DisplayQty=terms.display_quantity or 0),
         *(child for child in terms_children(terms) if child.tag == "TrgrInstr"),
     ]
+
+
+def request_id(request: Element, name: str = "ReqID") -> int:
+    number = values.count(request.get(name))
+    if number is None:
+        raise values.missing(request, name)
+    if number > codes.MAX_REQUEST_ID:
+        raise values.bad_value(request.get(name))
+    return number
+
+
+def named_instrument(exchange: Exchange, named: Element | None) -> Instrument:
+    """By its ISIN, or failing that by its symbol."""
+    if not (name := values.text(named, "ID", "Sym")):
+        raise FixmlError("The request names no instrument")
+    return exchange.instrument(name)

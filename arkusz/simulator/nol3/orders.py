@@ -10,8 +10,7 @@ from arkusz.model.accounts import account_id
 from arkusz.model.orders import OrderType, Status, Terms, Validity
 from arkusz.simulator.broker.records import UserOrder
 from arkusz.simulator.exchange import Exchange
-from arkusz.simulator.nol3.messages import ORD_ID_OFFSET, acknowledgement
-from arkusz.simulator.nol3.request_fields import named_instrument
+from arkusz.simulator.nol3.messages import ORD_ID_OFFSET, acknowledgement, named_instrument
 from arkusz.simulator.refusal import RefusalError, RejectReason
 from arkusz.venues.nol3 import codes, values
 from arkusz.venues.nol3.fixml import Element, FixmlError

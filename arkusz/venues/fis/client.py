@@ -24,10 +24,9 @@ from arkusz.venues.fis.logon import LogonReply
 from arkusz.venues.fis.logon_guard import LogonBarredError, LogonGuard
 from arkusz.venues.fis.market_data import MarketData
 from arkusz.venues.fis.order_session import OrderSession
-from arkusz.venues.fis.orders import OrderWriter
 from arkusz.venues.fis.password import Password
-from arkusz.venues.fis.reports import Origin
 from arkusz.venues.fis.settings import USUAL_ACCOUNT, FisSettings
+from arkusz.venues.fis.terms import OrderWriter, Origin
 from arkusz.venues.protocol import Answer, Emit, NoAnswer, NotSent, Offer, OrderRef, Tap
 from arkusz.venues.tasks import first_to_end
 
@@ -103,36 +102,27 @@ class FisVenue:
         listed = self._dictionary.instruments.values()
         return [each for each in listed if all(getattr(each, name) == value for name, value in wanted)]
 
-    async def place(self, client_order_id: str, terms: Terms) -> Answer:
-        return await self._send(Operation.NEW, client_order_id, OrderRef(None, None, terms), terms)
-
-    async def modify(self, client_order_id: str, target: OrderRef, terms: Terms) -> Answer:
-        return await self._send(Operation.MODIFY, client_order_id, target, terms)
-
-    async def cancel(self, client_order_id: str, target: OrderRef) -> Answer:
-        return await self._send(Operation.CANCEL, client_order_id, target, target.terms)
-
-    async def status(self, target: OrderRef) -> Answer:
+    async def status(self, order: OrderRef) -> Answer:
         if (order_session := self._order_session) is None:
             return self._not_sent()
         try:
-            return await order_session.status(target, self._origin(order_session, target, "").stock)
+            return await order_session.status(order, self._origin(order_session, order).stock)
         except VenueError as error:
             return NoAnswer(str(error))
 
-    async def _send(self, operation: Operation, client_order_id: str, target: OrderRef, terms: Terms) -> Answer:
+    async def send(self, operation: Operation, order: OrderRef, terms: Terms) -> Answer:
         if (order_session := self._order_session) is None or Server.SLE in self._troubles:
             return self._not_sent()
         try:
-            origin = self._origin(order_session, target, client_order_id)
-            return await order_session.send(self._writer.command(operation, origin, terms, target.venue_order_id))
+            origin = self._origin(order_session, order)
+            return await order_session.send(self._writer.command(operation, origin, terms, order.venue_order_id))
         except CodingError as error:
             return NotSent(str(error))
 
-    def _origin(self, order_session: OrderSession, target: OrderRef, client_order_id: str) -> Origin:
+    def _origin(self, order_session: OrderSession, order: OrderRef) -> Origin:
         """An order from elsewhere keeps the reference and the stock code that it was given there."""
-        known = order_session.reports.origins.get(target.order_id or "")
-        return known or self._writer.origin(target.terms.instrument, client_order_id)
+        known = order_session.reports.origins.get(order.order_id or "")
+        return known or self._writer.origin(order.terms.instrument, order.client_order_id)
 
     def _not_sent(self) -> NotSent:
         return NotSent(self._troubles.get(Server.SLE) or _("There is no connection to the broker yet"))

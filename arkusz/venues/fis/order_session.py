@@ -100,13 +100,13 @@ class OrderSession:
         late = _("the SLE did not answer within {seconds:g} s").format(seconds=self._timing.reply)
         return NoAnswer(self._failure.result() if self._failure.done() else late)
 
-    async def status(self, target: OrderRef, stock: str) -> Answer:
+    async def status(self, order: OrderRef, stock: str) -> Answer:
         """Raises VenueError."""
         async with self._consulting:
             book = await self._order_book(stock)
         for reply in self.reports.current(book):
             number = reply.fields.get(Field.EXCHANGE_NUMBER, "")
-            if self.reports.order_id(reply) == target.order_id or number == target.venue_order_id:
+            if self.reports.order_id(reply) == order.order_id or number == order.venue_order_id:
                 return Acknowledged(self.reports.listed(reply))
         return Reject(_("the SLE does not list this order"))
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
+from arkusz.gpw.status_codes import PHASES, TRADING_STATUSES
 from arkusz.model.clock import WARSAW, Clock
 from arkusz.model.events import BookReset, Event, SessionChanged, Statistic, Unreadable
-from arkusz.gpw.status_codes import PHASES, TRADING_STATUSES
 from arkusz.model.market import Level, Trade, TradingStatus
 from arkusz.venues.fis import values
 from arkusz.venues.fis.codec import CodingError, Fields, bad_value

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from arkusz.language import _
@@ -14,15 +13,7 @@ from arkusz.venues.fis.codec import CodingError
 from arkusz.venues.fis.dictionary import Dictionary
 from arkusz.venues.fis.fields import STATUSES, Field
 from arkusz.venues.fis.sle import OPERATIONS, REJECTS, Reply, ReplyType
-from arkusz.venues.fis.terms import missing, read_side, read_terms
-
-
-class Origin(Struct, frozen=True):
-    """How the SLE knows an order, which need not be how this program would have sent it."""
-
-    stock: str
-    glid: str | None
-    client_order_id: str | None
+from arkusz.venues.fis.terms import Origin, missing, read_side, read_terms
 
 
 def operation_of(reply: Reply) -> Operation | None:

@@ -13,14 +13,13 @@ from arkusz.language import _
 from arkusz.model.clock import Clock, warsaw_now
 from arkusz.model.events import Event, Link, LinkChanged, ReplayStarted
 from arkusz.model.instruments import Instrument, InstrumentQuery
-from arkusz.model.orders import OrderType, Terms, Validity
+from arkusz.model.orders import Operation, OrderType, Terms, Validity
 from arkusz.venues.nol3 import codes, login, replies, reports, requests
 from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
 from arkusz.venues.nol3.decode import Decoder
-from arkusz.venues.nol3.feed import Feed
+from arkusz.venues.nol3.feed import Feed, Pushes
 from arkusz.venues.nol3.fixml import frame_text, hide_password, parse
 from arkusz.venues.nol3.ports import Address
-from arkusz.venues.nol3.pushes import Pushes
 from arkusz.venues.nol3.subscription import Subscription
 from arkusz.venues.protocol import Answer, Emit, Memory, NoAnswer, NotSent, Offer, OrderRef, Tap
 from arkusz.venues.tasks import first_to_end
@@ -109,17 +108,15 @@ class Nol3Venue:
         reply = await self._channel.ask(requests.instrument_list(query))
         return await asyncio.to_thread(lambda: replies.instruments(parse(reply)))
 
-    async def place(self, client_order_id: str, terms: Terms) -> Answer:
+    async def send(self, operation: Operation, order: OrderRef, terms: Terms) -> Answer:
+        if operation is Operation.CANCEL:
+            return await self._order(requests.cancel(order, self._clock()))
+        if operation is Operation.MODIFY:
+            return await self._order(requests.replace(order, terms, self._clock()), perishable=True)
         return await self._order(requests.new_order(terms, self._clock()), perishable=True)
 
-    async def modify(self, client_order_id: str, target: OrderRef, terms: Terms) -> Answer:
-        return await self._order(requests.replace(target, terms, self._clock()), perishable=True)
-
-    async def cancel(self, client_order_id: str, target: OrderRef) -> Answer:
-        return await self._order(requests.cancel(target, self._clock()))
-
-    async def status(self, target: OrderRef) -> Answer:
-        return await self._order(requests.order_status(target), perishable=True, to_request=False)
+    async def status(self, order: OrderRef) -> Answer:
+        return await self._order(requests.order_status(order), perishable=True, to_request=False)
 
     async def _order(self, request: requests.Request, *, perishable: bool = False, to_request: bool = True) -> Answer:
         try:

@@ -9,7 +9,6 @@ from contextlib import suppress
 from arkusz.errors import VenueError
 from arkusz.gpw.listings import tickers
 from arkusz.language import N_, _
-from arkusz.venues.findings import Finding, Verdict
 from arkusz.venues.nol3 import codes, login, replies
 from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
 from arkusz.venues.nol3.client import Timing
@@ -18,7 +17,7 @@ from arkusz.venues.nol3.feed_diagnostics import FeedDiagnostics
 from arkusz.venues.nol3.fixml import Element, hide_password
 from arkusz.venues.nol3.ports import Address, registered_port
 from arkusz.venues.nol3.subscription import Subscription
-from arkusz.venues.protocol import Tap
+from arkusz.venues.protocol import Finding, Tap, Verdict
 from arkusz.venues.tasks import first_to_end
 
 LISTEN_SECONDS = 5.0

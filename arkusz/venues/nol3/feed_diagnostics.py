@@ -7,8 +7,8 @@ from arkusz.language import _
 from arkusz.model.clock import warsaw_now
 from arkusz.model.events import Delay, Event, Heartbeat, InstrumentRefused, Link, LinkChanged, QuotesRefused, Statistic
 from arkusz.model.market import Level, Trade
-from arkusz.venues.findings import Finding, Verdict
 from arkusz.venues.nol3.decode import Decoder
+from arkusz.venues.protocol import Finding, Verdict
 
 # In seconds. Two minutes is as far as the desk looks when it matches an unknown order by its time.
 _HARMLESS_SKEW = 5

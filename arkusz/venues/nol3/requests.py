@@ -65,20 +65,20 @@ def new_order(terms: Terms, now: datetime) -> Request:
     return lambda number: element("Order", terms_children(terms), ID=number, **attributes)
 
 
-def replace(target: OrderRef, terms: Terms, now: datetime) -> Request:
-    attributes = {**_ids(target), "TrdDt": f"{now:%Y%m%d}", **_whose(terms, now), **terms_attributes(terms)}
+def replace(order: OrderRef, terms: Terms, now: datetime) -> Request:
+    attributes = {**_ids(order), "TrdDt": f"{now:%Y%m%d}", **_whose(terms, now), **terms_attributes(terms)}
     return lambda number: element("OrdCxlRplcReq", terms_children(terms), ID=number, **attributes)
 
 
-def cancel(target: OrderRef, now: datetime) -> Request:
-    children = [_named(target.terms.instrument), element("OrdQty", Qty=target.terms.quantity)]
-    return lambda number: element("OrdCxlReq", children, ID=number, **_ids(target), **_whose(target.terms, now))
+def cancel(order: OrderRef, now: datetime) -> Request:
+    children = [_named(order.terms.instrument), element("OrdQty", Qty=order.terms.quantity)]
+    return lambda number: element("OrdCxlReq", children, ID=number, **_ids(order), **_whose(order.terms, now))
 
 
-def order_status(target: OrderRef) -> Request:
-    terms = target.terms
-    attributes = {**_ids(target), "Acct": terms.account, "Side": codes.SIDES[terms.side]}
-    if target.venue_order_id:  # the manual lists only OrdID for this request
+def order_status(order: OrderRef) -> Request:
+    terms = order.terms
+    attributes = {**_ids(order), "Acct": terms.account, "Side": codes.SIDES[terms.side]}
+    if order.venue_order_id:  # the manual lists only OrdID for this request
         del attributes["OrdID2"]
     return lambda number: element("OrdStatReq", [_named(terms.instrument)], StatReqID=number, **attributes)
 
@@ -87,8 +87,8 @@ def _named(instrument: Instrument) -> Element:
     return element("Instrmt", ID=instrument.isin, Src=4)
 
 
-def _ids(target: OrderRef) -> dict[str, object]:
-    return {"OrdID": target.venue_order_id, "OrdID2": target.order_id}
+def _ids(order: OrderRef) -> dict[str, object]:
+    return {"OrdID": order.venue_order_id, "OrdID2": order.order_id}
 
 
 def _whose(terms: Terms, now: datetime) -> dict[str, object]:

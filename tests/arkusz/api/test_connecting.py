@@ -24,8 +24,9 @@ def test_every_name_is_exported_and_none_is_loaded_early():
     assert not hasattr(arkusz, "Desk")
     code = (
         "import sys, arkusz.errors; assert 'asyncio' not in sys.modules\n"
-        "import app.cli.reports, app.cli.do, app.cli.doctor; assert 'arkusz.api' not in sys.modules\n"
-        "import app.shell.ordering, app.shell.checkup; assert not {'httpx', 'textual'} & set(sys.modules)"
+        "import app.cli; app.cli.arkusz.main(['--help'], standalone_mode=False)\n"
+        "assert 'arkusz.api' not in sys.modules\n"
+        "import app.cli.do, app.cli.doctor; assert not {'httpx', 'textual'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 

@@ -5,7 +5,7 @@ import pytest
 
 import arkusz
 from arkusz import Side, TradingStatus
-from arkusz.api import stream_buffers
+from arkusz.api import streams
 from tests.support.scripting import connect, first
 
 
@@ -105,7 +105,7 @@ async def test_order_events_wait_for_the_reader_even_after_a_timed_out_read(sess
 
 
 async def test_a_reader_that_falls_too_far_behind_is_told(session, monkeypatch):
-    monkeypatch.setattr(stream_buffers, "MOST_UNREAD", 2)
+    monkeypatch.setattr(streams, "MOST_UNREAD", 2)
     fills = session.streams.fills()
     for quantity in (1, 2, 3):
         await session.buy("KGHM", quantity, "ask")

@@ -136,7 +136,7 @@ async def test_an_unknown_order_is_matched_or_dismissed_by_the_caller(session, b
 
 
 async def test_an_order_that_the_exchange_rejects_after_the_acknowledgement_is_refused(script, hurried, monkeypatch):
-    monkeypatch.setattr("arkusz.api.sending.REPORT_SECONDS", 20)
+    monkeypatch.setattr("arkusz.api.running_desk.REPORT_SECONDS", 20)
     script.will_reply("Order", ACKNOWLEDGEMENT)
     async with connect(script.ports) as session:
         sending = asyncio.ensure_future(session.buy("KGHM", 10, 279))
@@ -148,7 +148,7 @@ async def test_an_order_that_the_exchange_rejects_after_the_acknowledgement_is_r
 
 
 @pytest.mark.parametrize(
-    ("status", "late_refusal", "outcome", "words"),
+    ("status", "cancel_reject", "outcome", "words"),
     [
         (report("8", more='Txt="No"'), False, "refused", "No"),
         (None, False, "confirmed", "no report has come"),

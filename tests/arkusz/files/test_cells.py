@@ -5,8 +5,8 @@ import pytest
 
 from arkusz.errors import InputError
 from arkusz.files.dates import puts_day_first, read_moment
-from arkusz.files.decoding import decoded
 from arkusz.files.numerals import plain_number
+from arkusz.files.sources import decoded
 from arkusz.model.clock import WARSAW
 
 

@@ -48,7 +48,12 @@ def order(number="501", fills=((10, "276.05"),), *, day=DAY, quantity=None, tota
     ]
     total = sum(fill.quantity for fill in made) if total is None else total
     terms = Terms(quantity=quantity or total, validity=other.pop("validity", Validity.DAY), **common)
-    usual = {"key": number, "status": Status.FILLED, "created": at("09:30", day), "updated": at("11:00", day)}
+    usual = {
+        "client_order_id": number,
+        "status": Status.FILLED,
+        "created": at("09:30", day),
+        "updated": at("11:00", day),
+    }
     return Order(terms=terms, stamp=float(number), order_id=number, reported_filled=total, fills=made, **usual | other)
 
 

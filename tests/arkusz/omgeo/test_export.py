@@ -23,7 +23,7 @@ def live(home):
 
 @pytest.fixture
 def now(monkeypatch):
-    return lambda moment: monkeypatch.setattr("arkusz.model.clock.warsaw_now", lambda: moment)
+    return lambda moment: monkeypatch.setattr("app.cli.omgeo.warsaw_now", lambda: moment)
 
 
 def test_the_file_states_the_trade(export, live):
@@ -127,7 +127,7 @@ def test_a_second_export_writes_only_what_is_new_even_from_a_rebuilt_journal(exp
     record(live, order())
     export().files[0].unlink()
     (live / "journal.db").unlink()
-    record(live, order(key="another"), order("502"))
+    record(live, order(client_order_id="another"), order("502"))
     result = export()
     assert [int(text(file, "ProcessingSequence")) for file in result.files] == [2]
     assert "unchanged  501" in result.out

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from app.post_trade import omgeo_remarks
+from app.panels import omgeo_remarks
 from tests.arkusz.omgeo.firm import error, invalid, order, record, reply, text, valid
 from tests.support.rig import Rig
 from tests.support.screen import trading
@@ -150,5 +150,6 @@ async def test_a_trade_made_in_the_terminal_shows_its_state_there(export, read, 
 
 
 def test_neither_the_terminal_nor_the_help_imports_the_package():
-    check = "import sys, app.terminal, app.cli.omgeo; sys.exit('arkusz.omgeo' in sys.modules)"
+    check = "import sys, app.terminal, app.cli; app.cli.arkusz.main(['--help'], standalone_mode=False)\n"
+    check += "sys.exit('arkusz.omgeo' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

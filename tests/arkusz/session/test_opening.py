@@ -42,7 +42,7 @@ async def test_a_second_copy_is_refused_while_the_first_runs():
             with pytest.raises(ArkuszError, match="Another arkusz"):
                 await live(broker).__aenter__()
         async with live(broker) as desk:
-            assert await desk.until(lambda: desk.ready, 30)
+            assert await desk.publisher.until(lambda: desk.ready, 30)
 
 
 @warped
@@ -52,7 +52,7 @@ async def test_a_simulator_at_a_live_address_never_reaches_the_live_journal(home
     async with real.listen(), simulator.listen():
         for broker, numbers in ((real, ["700000001"]), (simulator, ["100000001"]), (real, ["700000001"])):
             async with live(broker) as desk:
-                await desk.until(lambda: desk.ready)
+                await desk.publisher.until(lambda: desk.ready)
                 if broker is simulator:
                     await desk.send(*commands.parse(desk.state, "buy 1 KGHM 279"))
                 assert [(order.order_id, order.state) for order in desk.state.blotter] == [(*numbers, Status.WORKING)]
@@ -68,27 +68,27 @@ async def test_a_recording_masks_accounts_in_any_text_and_overwrites_nothing(tmp
     ]
     async with broker.listen():
         async with live(broker, record=path) as desk:
-            await desk.until(lambda: desk.ready)
+            await desk.publisher.until(lambda: desk.ready)
         with pytest.raises(InputError, match="exists already"):
             await live(broker, record=path).__aenter__()
     async with running(open_recording(path, Profile())) as desk:
-        await desk.until(lambda: desk.state.news.items)
-        assert desk.state.news.items[0].headline == "Rachunek ACCOUNT-2 i ACCOUNT-3, kurs 1424242"
+        await desk.publisher.until(lambda: desk.news.items)
+        assert desk.news.items[0].headline == "Rachunek ACCOUNT-2 i ACCOUNT-3, kurs 1424242"
 
 
 @warped
 async def test_the_first_recording_plays_at_its_speed_pauses_and_sends_nothing():
     async with running(open_recording(RELEASED, Profile(), speed=2)) as desk:
         state, player = desk.state, desk.venue
-        await desk.until(lambda: state.blotter.orders)
+        await desk.publisher.until(lambda: state.blotter.orders)
         assert (await desk.send(*commands.parse(state, "cancel all"))).reason.startswith("This run is read-only")
         player.paused = True
         await asyncio.sleep(60)
         assert state.quotes.by_isin["PLKGHM000017"].best(Side.BUY) is None
 
         player.paused = False
-        assert not await desk.until(lambda: state.quotes.by_isin["PLKGHM000017"].best(Side.BUY), 4)
-        assert await desk.until(lambda: "has ended" in state.link.detail, 2)
+        assert not await desk.publisher.until(lambda: state.quotes.by_isin["PLKGHM000017"].best(Side.BUY), 4)
+        assert await desk.publisher.until(lambda: "has ended" in state.link.detail, 2)
         assert (state.quotes.by_isin["PLKGHM000017"].best(Side.BUY), f"{state.now():%H:%M:%S}") == (279, "10:00:10")
 
 

@@ -8,9 +8,9 @@ from msgspec import inspect
 from app.keymap import Keymap
 from arkusz.errors import InputError
 from arkusz.gpw.fees import Fees
-from arkusz.settings.allowed import keys_within
 from arkusz.settings.loading import load_profile, settings_path
 from arkusz.settings.profile import Profile
+from arkusz.settings.validation import keys_within
 from tests.support.saving import ENCODINGS
 
 CLEAN = """\

@@ -185,7 +185,7 @@ def test_ddm_that_the_exchange_will_not_take_ends_rejected(table):
 def test_a_price_off_the_instruments_own_tick_is_refused(table, symbol, price):
     with pytest.raises(RefusalError) as refusal:
         table.buy(1, price, symbol)
-    assert refusal.value.ground is RejectReason.OFF_TICK
+    assert refusal.value.reason is RejectReason.OFF_TICK
     assert table.exchange.user_orders() == []
 
 

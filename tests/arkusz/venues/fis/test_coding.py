@@ -14,10 +14,9 @@ from arkusz.venues.fis.codec import CodingError, Reader, bitmap, digits, gl, glc
 from arkusz.venues.fis.dictionary import Dictionary
 from arkusz.venues.fis.frame_text import frame_text
 from arkusz.venues.fis.framing import Framer, FramingError, Message, Request, Server, frame, read_body, write_body
-from arkusz.venues.fis.orders import OrderWriter
 from arkusz.venues.fis.password import Password, hide_password
 from arkusz.venues.fis.settings import FisSettings
-from arkusz.venues.fis.terms import read_terms
+from arkusz.venues.fis.terms import OrderWriter, read_terms
 
 KGHM = Instrument("PLKGHM000017", "KGHM", Kind.SHARE)
 LOGON = (

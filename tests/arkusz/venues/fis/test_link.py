@@ -13,6 +13,7 @@ from arkusz.model.records import Outcome
 from arkusz.simulator.faults import Fault
 from arkusz.simulator.fis import router
 from arkusz.venues.fis.framing import Server
+from arkusz.venues.protocol import OrderRef
 from tests.arkusz.simulator.fis.wire import body, fields_of
 from tests.support.rig import Rig
 from tests.support.warp import warped
@@ -155,7 +156,7 @@ async def test_only_the_simulator_is_sent_orders_with_the_defaults(tmp_path, mon
     number = rig.place_elsewhere().order_id
     async with rig.broker.listen():
         await rig.start(wait=False)
-        await rig.until(lambda: rig.state.link.reconciled and rig.desk.listing_tried)
+        await rig.until(lambda: rig.state.link.reconciled and rig.desk.state.link.listing_tried)
         for command in ("buy 10 KGHM 279", f"cancel {number}"):
             assert "[fis] lacks: account, fields" in (await rig.do(command)).reason
         assert (rig.state.link.simulated, sent(rig, 2000)) == (False, [])
@@ -180,7 +181,8 @@ async def test_local_stock_codes(tmp_path):
 @warped
 async def test_a_value_that_does_not_fit_is_not_sent(tmp_path):
     async with Rig(tmp_path, "fis") as rig:
-        answer = await rig.desk.venue.place("R" * 17, rig.intent("buy 10 KGHM 279").terms)
+        terms = rig.intent("buy 10 KGHM 279").terms
+        answer = await rig.desk.venue.send(Operation.NEW, OrderRef(None, None, terms, "R" * 17), terms)
         assert (type(answer).__name__, "holds 16" in answer.reason, sent(rig, 2000)) == ("NotSent", True, [])
 
 
@@ -213,7 +215,7 @@ async def test_the_filter_changes_and_one_bad_instrument_costs_only_itself(tmp_p
     async with Rig(tmp_path, "fis") as rig:
         venue, future = rig.desk.venue, next(each for each in rig.exchange.instruments() if each.kind is Kind.FUTURE)
         (listed,) = await venue.instruments(InstrumentQuery(symbol=future.symbol))
-        rig.state.watchlist.replace([listed])
+        rig.desk.watchlist.replace([listed])
         await rig.until(lambda: rig.state.link.subscribed)
         assert (listed.kind, len(sent(rig, 1002)), len(sent(rig, 1006))) == (Kind.FUTURE, 2, 2)
         assert rig.state.quotes.by_isin[future.isin].reference

@@ -102,7 +102,7 @@ async def test_a_recording_replays_and_no_file_has_the_password(home, tmp_path, 
         profile = with_settings(home, text, venue="fis", port=rig.broker.ports[0])
         async with open_desk(profile, watch=["KGHM"], record=path) as desk:
             running = asyncio.create_task(desk.run())
-            await desk.until(lambda: desk.ready)
+            await desk.publisher.until(lambda: desk.ready)
             order = (await desk.send(*commands.parse(desk.state, "buy 10 KGHM 279"))).order
             rig.others("sell", 4, "279")
             await asyncio.sleep(1)
@@ -118,7 +118,7 @@ async def test_a_recording_replays_and_no_file_has_the_password(home, tmp_path, 
 
     async with open_recording(path, profile, 10) as desk:
         running = asyncio.create_task(desk.run())
-        await desk.until(lambda: "has ended" in desk.state.link.detail)
+        await desk.publisher.until(lambda: "has ended" in desk.state.link.detail)
         running.cancel()
         (played,), quote = desk.state.blotter, desk.state.quotes.by_isin["PLKGHM000017"]
         assert (played.number, played.state, played.terms.account) == (order.number, Status.WORKING, "ACCT-1")

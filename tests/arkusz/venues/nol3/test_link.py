@@ -101,7 +101,7 @@ async def test_any_remembered_request_id_is_passed_without_a_pause(tmp_path, las
     async with rig:
         assert len(rig.server.sent("UserReq")) < 55
         assert request_ids(rig)[-1] < 900_000_000
-        assert not rig.state.notices
+        assert not rig.desk.notices.latest
 
 
 @warped

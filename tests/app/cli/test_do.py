@@ -101,7 +101,7 @@ async def test_a_crash_after_sending_is_unknown_and_not_a_plain_error(run, broke
     def crash(*_arguments):
         raise ZeroDivisionError
 
-    monkeypatch.setattr("arkusz.desk.gateway.take_answer", crash)
+    monkeypatch.setattr("arkusz.orders.reconciliation.Reconciler.on_answer", crash)
     ran = await run(broker.ports, "do", "buy 10 KGHM 279", "--yes")
     assert (ran.status, broker.received()) == (4, 1)
     assert "ZeroDivisionError" in ran.err

@@ -37,3 +37,18 @@ def run(capsys, monkeypatch):
         return Ran(await asyncio.to_thread(exit_status), *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def local(run):
+    """A command with no connection flags."""
+    return lambda *arguments: run(None, *map(str, arguments), venue=())
+
+
+@pytest.fixture
+def file(tmp_path):
+    def file(text, name="list.txt"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return str(tmp_path / name)
+
+    return file

@@ -53,7 +53,7 @@ async def test_two_identical_fills_stay_two_and_no_replay_or_restart_adds_to_the
 
         (order,) = rig.state.blotter
         assert (len(order.fills), order.filled, order.state) == (2, 6, Status.WORKING)
-        assert (len(rig.state.news.items), rig.state.news.unread) == (150, set())
+        assert (len(rig.desk.news.items), rig.desk.news.unread) == (150, set())
 
 
 @warped

@@ -107,7 +107,7 @@ async def test_when_the_journal_cannot_be_written_only_cancels_go(tmp_path, venu
                 result = await rig.do(command)
                 assert (result.outcome, "journal.db: database is locked" in result.reason) == (Outcome.DENIED, True)
             assert (await rig.do(f"cancel {order.number}")).outcome is Outcome.CONFIRMED
-        await rig.until(lambda: not rig.state.blotter.journal_error)
+        await rig.until(lambda: not rig.state.journal_error)
         assert [each.state for each in rig.desk.storage.journal.by_id(order.order_id)] == [Status.CANCELLED]
         assert (rig.broker.received(Operation.NEW), rig.broker.received(Operation.MODIFY)) == (1, 0)
 
@@ -142,8 +142,8 @@ async def test_cancel_all_on_forty_orders_finishes_within_the_rate_and_goes_firs
             rig.place_elsewhere(1 + quantity % 3)
         await rig.agree()
         sending = [rig.desk.submit(intent) for intent in commands.parse(rig.state, "cancel all")]
-        await rig.until(lambda: rig.state.cancels_done == 12)
-        assert len(rig.state.cancels_waiting) == 28
+        await rig.until(lambda: rig.state.throttle.cancels_sent == 12)
+        assert len(rig.state.throttle.queued_cancels) == 28
         assert "Cancels go first" in (await rig.do("buy 1 KGHM 279")).reason
 
         assert {result.outcome for result in await asyncio.gather(*sending)} == {Outcome.CONFIRMED}
@@ -156,6 +156,7 @@ async def test_the_daily_limit_stops_orders_on_that_account_and_never_a_cancel(t
         order = await rig.place()
         for _ in range(1999):
             rig.state.throttle.count(order.requests[0])
+        rig.state.throttle.answered(order.requests[0], sent=True)
         await asyncio.sleep(11)
         assert "2000 operations for today" in (await rig.do("buy 1 KGHM 279")).reason
         assert (await rig.do("buy 1 KGHM 279 account=ike")).outcome is Outcome.CONFIRMED

@@ -1,0 +1,52 @@
+"""Ends each batch of changes: writes the journal, then tells the subscribers."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+
+from arkusz.desk.state import DeskState
+from arkusz.desk.storage import Storage
+from arkusz.model.notices import Notices
+from arkusz.model.signal import Signal
+from arkusz.model.wording import headline
+from arkusz.orders.events import OrderEvent
+
+
+class Publisher:
+    def __init__(self, state: DeskState, storage: Storage, notices: Notices) -> None:
+        self._state = state
+        self._storage = storage
+        self._notices = notices
+        self._published = asyncio.Event()
+        self._unpublished: list[OrderEvent] = []
+        self.order_events: Signal[[list[OrderEvent]]] = Signal()
+        self.changed: Signal[[set[str]]] = Signal()
+        """After anything has changed, with the ISINs whose quotes have."""
+        state.blotter.events.subscribe(self._unpublished.append)
+
+    def publish(self) -> None:
+        if self._unpublished:
+            if not self._state.journal_error:  # after a failure the desk's rounds retry, and a report does not
+                self._storage.save_journal()
+            self._publish_order_events()
+        self.changed.emit(self._state.quotes.take_changes())
+        self._published.set()
+
+    async def until(self, condition: Callable[[], object], timeout: float | None = None) -> bool:
+        """Wait for `condition`. False if `timeout` passes first."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(timeout):
+                while not condition():
+                    self._published.clear()
+                    await self._published.wait()
+                return True
+        return False
+
+    def _publish_order_events(self) -> None:
+        events = self._unpublished.copy()
+        self._unpublished.clear()
+        for event in events:
+            event.order = order = self._state.blotter.current(event.order)
+            if event.topic:
+                self._notices.post(event.topic, f"{headline(order.terms)}: {event.text}", order.client_order_id)
+        self.order_events.emit(events)
