@@ -49,7 +49,7 @@ class Panels:
         )
         self.accounts = Accounts(style_cache, state)
         self.funds = Funds(style_cache, state, lambda: self.accounts.selected)
-        self.positions = Positions(style_cache, state, keys)
+        self.positions = Positions(style_cache, state, desk.valuation, keys)
         self.headlines = Headlines(style_cache, desk.news, no_news, state.now, selectable=True)
         self.article = NewsReader(style_cache, desk.news, no_news, lambda: self.headlines.selected)
         self.traffic = TrafficLog(style_cache, state.frames, desk.venue.frame_text)

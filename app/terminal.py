@@ -110,12 +110,12 @@ class Terminal(App[None], inherit_bindings=False):
         self._tones.use(COLOURLESS_TONES if self.no_color else tones(THEMES[self._theme_name]))
 
     def _act(self, act: Callable[[], None]) -> None:
-        in_flight = self._desk.in_flight
+        in_flight, frames = self._desk.in_flight, self._desk.state.frames.count
         try:
             act()
         except ArkuszError as error:
             self.workspace.say(str(error), Topic.WARNING)
-        if self._desk.in_flight > in_flight:
+        if self._desk.in_flight > in_flight and self._desk.state.frames.count == frames:  # it has not left already
             self._painter.yield_to_request()
         self._painter.on_input()
 

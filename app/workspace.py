@@ -117,6 +117,7 @@ class Workspace:
     def _select_new_order(self, events: list[OrderEvent]) -> None:
         for event in events:
             if isinstance(event, Submitted):
+                self.panels.book.let_go_of_order()
                 self.panels.working.select(event.order.client_order_id)
                 self.panels.orders.select(event.order.client_order_id)
 
@@ -132,12 +133,20 @@ class Workspace:
             )
         return panels.filter.selected
 
+    def selected_account(self) -> str | None:
+        """That of the selected order or position, on the screens that list them."""
+        order, held = self.panels.orders.selected, self.panels.positions.selected
+        if self.page == ORDERS and order:
+            return order.terms.account if self.state.accounts.get(order.terms.account) else None
+        return held.account if self.page == ACCOUNT and held else None
+
     def selected_order(self) -> Order:
+        """While the book has the keys, only one at its cursor."""
         panels = self.panels
-        order = (
-            panels.orders.selected if self.page == ORDERS else panels.book.order_at_cursor() or panels.working.selected
-        )
-        if order is None:
+        if self.focused is panels.book:
+            if (order := panels.book.follow_order_at_cursor()) is None:
+                raise InputError(_("There is no order of yours at this price"))
+        elif (order := (panels.orders if self.page == ORDERS else panels.working).selected) is None:
             raise InputError(_("There is no order to act on"))
         return order
 

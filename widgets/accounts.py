@@ -6,7 +6,7 @@ from decimal import Decimal
 from arkusz.desk.state import DeskState
 from arkusz.language import N_, _
 from arkusz.model.accounts import FUND_LABELS, Account, fund_label
-from arkusz.portfolio.positions import ValuedPosition
+from arkusz.portfolio.valuation import Valuation, ValuedPosition
 from widgets import figures
 from widgets.hints import KeyNames
 from widgets.lines import Line
@@ -108,14 +108,21 @@ class Positions(Table[ValuedPosition]):
     )
     pace = 0.25
 
-    def __init__(self, style_cache: StyleCache, state: DeskState, keys: KeyNames) -> None:
+    def __init__(self, style_cache: StyleCache, state: DeskState, valuation: Valuation, keys: KeyNames) -> None:
         super().__init__(style_cache)
         self._state = state
+        self._valuation = valuation
         self._keys = keys
 
     def version(self) -> object:
         state = self._state
-        return state.accounts.revision, state.blotter.revision, state.quotes.revision, state.link.stale
+        return (
+            state.positions.revision,
+            state.blotter.revision,
+            state.quotes.revision,
+            state.link.stale,
+            state.link.orders_complete,
+        )
 
     def heading(self) -> Line:
         line, results = [(_("Positions"), "strong")], [holding.day_result for holding in self.items()]
@@ -124,10 +131,14 @@ class Positions(Table[ValuedPosition]):
                 (" · " + _("today, before fees") + " ", "muted"),
                 figures.result(sum(filter(None, results), Decimal(0))),
             ]
+        if results and not self._state.link.orders_complete:
+            line += [(" · " + _("as last known"), "warning")]
         return [*line, (" ", ""), (f" {_('stale')} ", "alarm")] if self._state.link.stale else line
 
     def caption(self) -> Line:
         holding = self.selected
+        if holding and not holding.confirmed:
+            return [("? " + _("The statement and the fills do not agree on this position yet"), "warning")]
         if holding and holding.position.quantity and holding.cost is None:
             return [(_("The cost is not known: press {key} to enter it").format(key=self._keys("cost")), "muted")]
         return (
@@ -142,7 +153,7 @@ class Positions(Table[ValuedPosition]):
         return _no_statement(self._state)
 
     def items(self) -> Sequence[ValuedPosition]:
-        return self._state.positions.all()
+        return self._valuation.all()
 
     def key_of(self, item: ValuedPosition) -> Hashable:
         return item.account, item.position.instrument.isin
@@ -151,10 +162,11 @@ class Positions(Table[ValuedPosition]):
         position = item.position
         decimals = self._state.quotes.decimals(position.instrument)
         cost = figures.price(item.cost and round(item.cost, max(decimals, 2)), decimals)
+        quantity = figures.quantity(position.quantity, "down" if position.quantity < 0 else "")
         return {
             "symbol": (position.instrument.symbol, "strong"),
             "account": (item.account, "muted"),
-            "quantity": figures.quantity(position.quantity, "down" if position.quantity < 0 else ""),
+            "quantity": quantity if item.confirmed else (f"?{quantity[0]}", "warning"),
             "blocked": figures.quantity(position.blocked or None, "muted"),
             "cost": (f"*{cost[0]}", "") if item.cost_entered else cost,
             "last": figures.price(item.last, decimals),

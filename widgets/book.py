@@ -11,7 +11,7 @@ from arkusz.market.quotes import Quote
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.market import BOOK_DEPTH
 from arkusz.model.numbers import format_price, format_quantity
-from arkusz.model.orders import OrderType, Side
+from arkusz.model.orders import OrderType, Side, Status
 from arkusz.model.records import Order
 from widgets import figures
 from widgets.book_rows import BookRows, Ladder, Mine
@@ -25,7 +25,7 @@ _FARTHEST_STEP = 50
 
 
 class Book(Panel):
-    """The cursor is a price, and stays on it while the market moves."""
+    """The cursor is a price, and stays on it while the market moves. It follows an order that a key has acted on."""
 
     pace = 1 / 60
 
@@ -46,6 +46,7 @@ class Book(Panel):
         self._rows = BookRows()
         self._isin = ""
         self._cursor: Decimal | None = None
+        self._followed: Order | None = None
         self._prices_by_row: dict[int, tuple[Decimal | None, Decimal | None]] = {}
         self._mine: tuple[object, Mine] = (None, {})
 
@@ -53,8 +54,8 @@ class Book(Panel):
     def quote(self) -> Quote | None:
         instrument = self._instrument()
         if instrument and instrument.isin != self._isin:
-            self._isin, self._cursor, self._rows = instrument.isin, None, BookRows()
-            self._ladder.recentre()
+            self._isin, self._rows = instrument.isin, BookRows()
+            self.recentre()
         return self._state.quotes.quote(instrument) if instrument else None
 
     @property
@@ -62,31 +63,39 @@ class Book(Panel):
         """It starts at the best bid each time that the book is entered."""
         quote = self.quote
         if not self.active or quote is None or quote.instrument.kind is Kind.INDEX:
-            self._cursor = None
+            self.forget_cursor()
+        elif self._followed:
+            self._cursor = self._followed.terms.price
         elif self._cursor is None and (start := quote.best(Side.BUY) or quote.price):
             self._cursor = quote.grid.floor(start)
         return self._cursor
 
     def forget_cursor(self) -> None:
-        self._cursor = None
+        self._cursor = self._followed = None
 
     def recentre(self) -> None:
-        self._cursor = None
+        self.forget_cursor()
         self._ladder.recentre()
 
     def move(self, rows: int) -> None:
         if abs(rows) > _FARTHEST_STEP:  # Home or End
             self.recentre()
         elif (cursor := self.cursor) and (quote := self.quote):
-            self._cursor = quote.grid.step(cursor, -rows)
+            self._cursor, self._followed = quote.grid.step(cursor, -rows), None
 
     def click_at(self, column: int, row: int) -> None:
         left, right = self._prices_by_row.get(row, (None, None))
-        self._cursor = (left if column < self.inner.width // 2 else right) or self._cursor
+        if price := left if column < self.inner.width // 2 else right:
+            self._cursor, self._followed = price, None
 
-    def order_at_cursor(self) -> Order | None:
-        cursor = self.cursor
-        return next((order for order in self._own_orders() if cursor and order.terms.price == cursor), None)
+    def follow_order_at_cursor(self) -> Order | None:
+        """One that has been filled stays there, so that a key meant for it cannot reach another at its price."""
+        if (cursor := self.cursor) and (self._followed is None or self._followed.state is Status.CANCELLED):
+            self._followed = next((order for order in self._own_orders() if order.terms.price == cursor), None)
+        return self._followed
+
+    def let_go_of_order(self) -> None:
+        self._cursor, self._followed = self.cursor, None
 
     def place(self, size: Size) -> None:
         super().place(size)

@@ -39,15 +39,15 @@ class DayOrders(Table[Order]):
         super().__init__(style_cache)
         self._state = state
         self._keys = keys
-        self._items: tuple[int, list[Order]] = (-1, [])
+        self._items: tuple[object, list[Order]] = (None, [])
 
     def version(self) -> object:
-        return self._state.blotter.revision, self._state.link.reconciled
+        return self._state.blotter.revision, self._state.link.orders_complete, len(self.items())
 
     def items(self) -> Sequence[Order]:
         blotter = self._state.blotter
-        if self._items[0] != blotter.revision:
-            self._items = blotter.revision, list(reversed(blotter.orders.values()))
+        if self._items[0] != (version := (blotter.revision, int(time.monotonic()))):
+            self._items = version, blotter.today()[::-1]
         return self._items[1]
 
     def key_of(self, item: Order) -> Hashable:
@@ -58,11 +58,11 @@ class DayOrders(Table[Order]):
 
     def heading(self) -> Line:
         line = [(self.title_text(), "strong")]
-        unchecked = self.items() and not self._state.link.reconciled
+        unchecked = self.items() and not self._state.link.orders_complete
         return [*line, (" · " + _("as last known"), "warning")] if unchecked else line
 
     def when_empty(self) -> str:
-        if not self._state.link.reconciled:
+        if not self._state.link.orders_complete:
             return _("Waiting for the broker's list of orders.")
         return self.invitation().format(**{name: self._keys(name) for name in ("buy", "sell", "command")})
 
@@ -104,9 +104,6 @@ class WorkingOrders(DayOrders):
         super().__init__(style_cache, state, keys)
         self._lingering: tuple[Hashable, float] = (None, 0.0)
         self._open: tuple[object, list[Order]] = (None, [])
-
-    def version(self) -> object:
-        return super().version(), len(self.items())
 
     def items(self) -> Sequence[Order]:
         blotter = self._state.blotter

@@ -11,12 +11,14 @@ import click
 
 from app.cli import output
 from app.cli.options import Options, connection_options, json_option, pass_options
-from app.cli.sessions import session_for
+from app.cli.sessions import start_for
 from app.crash import report_crash
-from arkusz.api import ArkuszError, Operation, Outcome, Result, Review, Session
-from arkusz.files.console import has_keyboard
+from arkusz.api import ArkuszError, Operation, Outcome, Result, Review, Session, snapshots
+from arkusz.api.running_desk import RunningDesk
+from arkusz.desk import commands
+from arkusz.files.console import discard_typed_ahead, has_keyboard
 from arkusz.language import N_, _, ngettext
-from arkusz.model.numbers import format_money, format_quantity
+from arkusz.model.numbers import format_money, format_price, format_quantity
 
 EXIT_REFUSED = 3
 EXIT_UNKNOWN = 4
@@ -34,8 +36,10 @@ class OrderCommand:
 
     def run(self) -> int:
         """The exit status. Once anything may have left, only its outcome decides that, whatever else goes wrong."""
+        finished = False
         try:
             asyncio.run(self._review_and_send())
+            finished = True
         except KeyboardInterrupt:
             if not self._sent:
                 raise
@@ -47,31 +51,54 @@ class OrderCommand:
             if review not in self._results:
                 reason = _("arkusz stopped before the answer came")
                 self._tell(Result(outcome=Outcome.UNKNOWN, reason=reason, order=None, review=review, live=self._live))
-        results = [self._results[review] for review in self._sent or self._results]
+        results = [self._results[review] for review in dict.fromkeys((*self._sent, *self._results))]
         if self._as_json:
             _write_if_possible(output.to_json(results))
         outcomes = {result.outcome for result in results}
+        if commands.is_cancel_all(self._text) and not finished:
+            outcomes.add(Outcome.UNKNOWN)  # there may be orders that it never came to
         return EXIT_UNKNOWN if Outcome.UNKNOWN in outcomes else 0 if outcomes <= {Outcome.CONFIRMED} else EXIT_REFUSED
 
     async def _review_and_send(self) -> None:
-        async with session_for(self._options) as session:
+        is_cancel = commands.is_cancel(self._text)
+        async with start_for(self._options, to_cancel=is_cancel) as running:
+            session = Session(running)
+            await (running.reconciled() if is_cancel else running.connected())  # a cancel needs no quotes
+            state, self._live = running.state, session.live
             if session.link.ready:
-                output.warn_of_unknown(await session.orders())
-            reviews, self._live = await session.review_command(self._text), session.live
-            asking = not self._yes and has_keyboard()
-            # The review stands beside the question, wherever the output goes.
-            show = output.write_aside if self._as_json or asking else output.write
-            show(*_review_lines(reviews, live=session.live))
-            if reviews and all(review.denials for review in reviews):
-                self._hold_back(session, reviews, Outcome.DENIED, ". ".join(reviews[0].denials))
-            elif not reviews or self._yes or (asking and await _agrees()):
-                self._sent = reviews
-                await asyncio.gather(*(self._send(session, review) for review in reviews))
+                output.warn_of_unknown(snapshots.order(state, order) for order in state.blotter.open_orders())
+            if commands.is_cancel_all(self._text):
+                await self._cancel_all(running, session)
             else:
-                reason = _("the answer was not y") if asking else _("there is no terminal to ask on; add --yes")
-                self._hold_back(session, reviews, Outcome.NOT_SENT, reason)
+                await self._offer(session, await session.review_command(self._text))
+            if is_cancel and state.journal_error:
+                output.remark(_("The journal cannot be written. {reason}").format(reason=state.journal_error))
         told = [result.reason for result in self._results.values() if result.reason]
         output.pass_on(notice for notice in session.notices if not any(reason in notice.text for reason in told))
+
+    async def _cancel_all(self, running: RunningDesk, session: Session) -> None:
+        """Orders that the broker lists late are reviewed in their turn."""
+        async for cancels in running.cancel_all_rounds():
+            reviews = [await session.review_cancel(each.order.client_order_id) for each in cancels if each.order]
+            await self._offer(session, reviews)
+            if any(self._results[review].outcome is Outcome.NOT_SENT for review in reviews):
+                return
+        if not self._results:
+            await self._offer(session, [])
+
+    async def _offer(self, session: Session, reviews: Sequence[Review]) -> None:
+        asking = not self._yes and has_keyboard()
+        # The review stands beside the question, wherever the output goes.
+        show = output.write_aside if self._as_json or asking else output.write
+        show(*_review_lines(reviews, live=session.live))
+        if reviews and all(review.denials for review in reviews):
+            self._hold_back(session, reviews, Outcome.DENIED, ". ".join(reviews[0].denials))
+        elif not reviews or self._yes or (asking and await _agrees()):
+            self._sent += reviews
+            await asyncio.gather(*(self._send(session, review) for review in reviews))
+        else:
+            reason = _("the answer was not y") if asking else _("there is no terminal to ask on; add --yes")
+            self._hold_back(session, reviews, Outcome.NOT_SENT, reason)
 
     async def _send(self, session: Session, review: Review) -> None:
         self._tell(await session.send(review))
@@ -116,6 +143,7 @@ def _review_lines(reviews: Sequence[Review], *, live: bool) -> list[str]:
             for label, amount, about in amounts
             if first.operation is not Operation.CANCEL and not first.denials
         ]
+        facts += [f"{_('Multiplier')} {format_price(first.multiplier, 0)}"] if first.multiplier else []
         lines = [f"{mode}  {first.description}", "   ".join([*facts, f"{_('Account')} {first.terms.account}"])]
     return [*lines, *dict.fromkeys(f"! {warning}" for review in reviews for warning in review.warnings)]
 
@@ -137,6 +165,7 @@ def _result_line(result: Result) -> str:
 
 async def _agrees() -> bool:
     """The desk keeps running while the user thinks. A daemon thread on the bare descriptor lets Ctrl+C end the wait."""
+    discard_typed_ahead()
     click.echo(_("Send? [y/N]") + " ", nl=False, err=True)
     answer: Future[bytes] = Future()
     answer.set_running_or_notify_cancel()

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import closing
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import click
@@ -48,7 +49,7 @@ def export(
         raise click.UsageError(_("--offline does not connect. For a simulator's journal, add --simulator instead"))
     days = _days(first, last)
     check_target(file)
-    make = orders_sheet if what == "orders" else fills_sheet
+    make = orders_sheet if what == "orders" else partial(fills_sheet, multipliers=profile.multipliers)
 
     async def from_journal(running: RunningDesk) -> Sheet:
         if error := running.state.journal_error:
@@ -86,7 +87,7 @@ async def _connected(options: Options, make: Callable[[RunningDesk], Awaitable[S
     """The sheet, once the broker has repeated the day, and the name of the venue whose journal that is."""
 
     async with desk_for(options) as running:
-        await running.reconciled()
+        await running.listed()
         return await make(running), running.desk.storage.folder.name
 
 
@@ -97,8 +98,8 @@ async def _positions(running: RunningDesk) -> Sheet:
         raise VenueError(_("The broker has not sent the statement yet, so no account is known"))
 
     def all_quoted() -> bool:
-        quotes = (state.quotes.quote(each.position.instrument) for each in state.positions.all())
+        quotes = (state.quotes.quote(each.position.instrument) for each in running.desk.valuation.all())
         return all((quote.last and quote.reference) or quote.refusal for quote in quotes)
 
     await running.until(all_quoted, _QUOTES_SECONDS)
-    return positions_sheet(state.positions.all(), state.now())
+    return positions_sheet(running.desk.valuation.all(), state.now())

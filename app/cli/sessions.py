@@ -7,9 +7,8 @@ from app.cli import output
 from app.cli.options import Options
 from app.crash import start_log
 from arkusz.api import Session, snapshots
-from arkusz.api.connecting import CONNECT_SECONDS, open_session
+from arkusz.api.connecting import open_session, start_desk
 from arkusz.api.running_desk import RunningDesk
-from arkusz.session.opening import open_desk
 
 
 def session_for(options: Options, watch: Sequence[str] = ()) -> AbstractAsyncContextManager[Session]:
@@ -18,16 +17,19 @@ def session_for(options: Options, watch: Sequence[str] = ()) -> AbstractAsyncCon
     return open_session(profile, watch=watch, record=options.record, paper=options.paper())
 
 
+def start_for(options: Options, *, to_cancel: bool = False) -> AbstractAsyncContextManager[RunningDesk]:
+    profile = options.load_profile()
+    start_log()
+    return start_desk(profile, record=options.record, paper=options.paper(), to_cancel=to_cancel)
+
+
 @asynccontextmanager
 async def desk_for(options: Options) -> AsyncIterator[RunningDesk]:
     """For a command that needs more of the desk than a session shows. Its notices are passed on at the end."""
-    profile = options.load_profile()
-    start_log()
-    async with open_desk(profile, watch=[], record=options.record, paper=options.paper()) as desk:
-        running = RunningDesk(desk, CONNECT_SECONDS)
+    async with start_for(options) as running:
+        notices = running.desk.notices
         try:
             await running.connected()
             yield running
         finally:
-            await running.stop()
-            output.pass_on(map(snapshots.notice, desk.notices.latest))
+            output.pass_on(map(snapshots.notice, notices.latest))

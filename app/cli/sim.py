@@ -2,6 +2,7 @@
 
 import asyncio
 import secrets
+from functools import partial
 from typing import Any
 
 import click
@@ -12,6 +13,7 @@ from arkusz.language import N_, _
 from arkusz.simulator.broker.account_file import AccountInUseError
 from arkusz.simulator.faults import Faults
 from arkusz.simulator.fis.server import FisServer
+from arkusz.simulator.nol3.quirks import Quirk, some_quirks
 from arkusz.simulator.nol3.server import Nol3Server
 from arkusz.simulator.reset import STANDALONE_ACCOUNTS, reset
 from arkusz.simulator.serving import Server, open_exchange, serve
@@ -45,6 +47,15 @@ _PORTS = {"nol3": {"sync-port": 24444, "async-port": 24445}, "fis": {"port": 244
 )
 @click.option("--drop-rate", **_SHARE, help=N_("Share of order requests that are never answered."))
 @click.option("--cut-rate", **_SHARE, help=N_("Share of order requests at which a connection is cut."))
+@click.option("--awkward", is_flag=True, help=N_("NOL3: turn on half of the quirks, chosen by the seed."))
+@click.option(
+    "--quirk",
+    "quirks",
+    type=click.Choice([each.value for each in Quirk]),
+    multiple=True,
+    metavar="NAME",
+    help=N_("NOL3: turn on one awkward behaviour, such as late-statement. It can be given again."),
+)
 @click.option("--reset", is_flag=True, help=N_("Set the paper accounts aside, so that new ones are opened, and exit."))
 @language_option
 @pass_options
@@ -60,6 +71,8 @@ def sim(
     delay: float,
     drop_rate: float,
     cut_rate: float,
+    awkward: bool,
+    quirks: tuple[str, ...],
     reset: bool,
 ) -> None:
     if reset:
@@ -67,6 +80,8 @@ def sim(
         return
     if not (host.strip() and host.isascii()):
         raise click.UsageError(_("--host needs an address, such as 127.0.0.1"))
+    if protocol != "nol3" and (awkward or quirks):
+        raise click.UsageError(_("--awkward and --quirk are for --protocol nol3"))
     ports = _chosen_ports(protocol, {"sync-port": sync_port, "async-port": async_port, "port": port})
 
     seed = secrets.randbelow(1_000_000) if options.seed is None else options.seed
@@ -78,7 +93,10 @@ def sim(
         remark = " " + _("Another arkusz sim has the saved account, so this one's is not saved.")
     faults = Faults(delay=delay, delay_rate=delay_rate, drop_rate=drop_rate, cut_rate=cut_rate, seed=seed)
 
-    server: Server = (FisServer if protocol == "fis" else Nol3Server)(exchange, faults=faults, depth=depth)
+    if chosen := {*map(Quirk, quirks), *(some_quirks(seed) if awkward else ())}:
+        remark += " " + _("Quirks: {names}.").format(names=", ".join(sorted(chosen)))
+    serving = FisServer if protocol == "fis" else partial(Nol3Server, quirks=chosen)
+    server: Server = serving(exchange, faults=faults, depth=depth)
 
     def announce(*listening: int) -> None:
         named = (f"{name.replace('-', ' ')} {each}" for name, each in zip(_PORTS[protocol], listening, strict=True))

@@ -15,7 +15,7 @@ from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
 from arkusz.language import _, ngettext
 from arkusz.model.instruments import Kind
-from arkusz.model.numbers import format_money, format_quantity
+from arkusz.model.numbers import format_money, format_price, format_quantity
 from arkusz.model.orders import Operation, Terms
 from arkusz.model.wording import describe, differences
 from widgets import figures
@@ -148,4 +148,10 @@ def statement(state: DeskState, review: Review) -> list[Line]:
         ]
         for label, amount, prefix in ((name, review.value, about), (_("Fee"), review.fee, "≈ "))
     ]
+    if review.multiplier:
+        lines[-1] = [
+            *lines[-1],
+            (" · " + _("multiplier") + " ", "muted"),
+            (format_price(review.multiplier, 0), "strong"),
+        ]
     return [*lines, joined([*amounts, whose], "   ")]

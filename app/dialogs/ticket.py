@@ -5,7 +5,7 @@ from app.dialogs.review import ReviewDialog, statement
 from app.dialogs.ticket_form import OPTIONAL, TicketForm
 from app.keymap import Press
 from app.workspace import Workspace
-from arkusz.desk.intents import Intent, Review, new_order
+from arkusz.desk.intents import Intent, Review, closing_order, new_order
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.orders import Operation, Terms
@@ -22,9 +22,11 @@ _STEPS = {"up": 1, "down": -1, "pageup": 10, "pagedown": -10}
 
 
 class Ticket(Dialog):
-    def __init__(self, workspace: Workspace, start: Terms, order: Order | None = None) -> None:
+    def __init__(
+        self, workspace: Workspace, start: Terms, order: Order | None = None, *, closing: bool = False
+    ) -> None:
         super().__init__(workspace, start.instrument.symbol)
-        self._start, self._order = start, order
+        self._start, self._order, self._closing = start, order, closing
         self._form = TicketForm(self.state, start, modifying=order is not None)
         self._error: InputError | None = None
         self._enter("quantity")
@@ -98,7 +100,10 @@ class Ticket(Dialog):
     def _review(self) -> Review:
         """Raises for a mistake that a field can mend. The review shows any other obstacle."""
         terms = self._form.terms()
-        intent = Intent(Operation.MODIFY, terms, self._order, self._start) if self._order else new_order(terms)
+        if self._order:
+            intent = Intent(Operation.MODIFY, terms, self._order, self._start)
+        else:
+            intent = closing_order(terms) if self._closing else new_order(terms)
         review = self.workspace.desk.review(intent)
         for denial in review.denials:
             if denial.field in self._form.fields():

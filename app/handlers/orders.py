@@ -1,6 +1,6 @@
 """Actions that prepare an order. None of them sends one: each ends in a ticket or a review."""
 
-from app.actions import ACCOUNT, ORDERS
+from app.actions import ORDERS
 from app.dialogs.review import ReviewDialog, moved
 from app.dialogs.ticket import Ticket
 from app.workspace import Workspace
@@ -24,10 +24,9 @@ def trade(workspace: Workspace, side: Side) -> None:
         raise InputError(
             _("{venue} does not list {symbols}").format(venue=state.offer.title, symbols=instrument.symbol)
         )
-    holding = workspace.panels.positions.selected if workspace.page == ACCOUNT else None
     quote, cursor = state.quotes.quote(instrument), workspace.panels.book.cursor
     terms = Terms(
-        account=holding.account if holding else state.accounts.default_for(instrument).number,
+        account=workspace.selected_account() or state.account_for(instrument, side),
         instrument=instrument,
         side=side,
         quantity=workspace.preset(instrument),

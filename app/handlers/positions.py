@@ -5,7 +5,8 @@ from app.dialogs.prompt import Prompt
 from app.dialogs.review import ReviewDialog
 from app.dialogs.ticket import Ticket
 from app.workspace import Workspace
-from arkusz.desk.intents import new_order
+from arkusz.desk.intents import closing_order
+from arkusz.desk.risk import why_not_closable
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.accounts import Position
@@ -15,30 +16,20 @@ from arkusz.model.orders import Side, Terms
 
 def close_position(workspace: Workspace) -> None:
     """A limit order at the best opposite price, for all that is not already in orders."""
-    account, position = _position_to_close(workspace)
+    state, (account, position) = workspace.state, _position_to_close(workspace)
     instrument, side = position.instrument, Side.SELL if position.quantity > 0 else Side.BUY
-    quantity = abs(position.free)
-    if instrument.kind.is_derivative:  # a closing order does not block a contract, as it does a share
-        closing = [order for order in workspace.state.blotter.open_orders() if order.terms.side is side]
-        mine = [
-            order
-            for order in closing
-            if (order.terms.account, order.terms.instrument.isin) == (account, instrument.isin)
-        ]
-        quantity = min(quantity, abs(position.quantity) - sum(order.remaining for order in mine))
-    if quantity <= 0:
-        raise InputError(_("All of the position is in working orders already"))
-    price = None if workspace.state.link.stale else workspace.state.quotes.quote(instrument).best(side.opposite)
+    quantity = min(abs(position.free), abs(state.positions.closable(account, instrument)))
+    price = None if state.link.stale else state.quotes.quote(instrument).best(side.opposite)
     terms = Terms(account=account, instrument=instrument, side=side, quantity=quantity, price=price)
-    workspace.open(ReviewDialog(workspace, [new_order(terms)]) if price else Ticket(workspace, terms))
+    if not quantity:
+        raise InputError(why_not_closable(state, terms, 0) or _("All of the position is in working orders already"))
+    workspace.open(ReviewDialog(workspace, [closing_order(terms)]) if price else Ticket(workspace, terms, closing=True))
 
 
 def enter_cost(workspace: Workspace) -> None:
     holding = workspace.panels.positions.selected
     if holding is None or not holding.position.quantity:
         raise InputError(_("No position is selected"))
-    if holding.cost is not None and not holding.cost_entered:
-        raise InputError(_("The cost comes from your fills, which explain the whole position"))
     title = _("Average cost of {symbol}").format(symbol=holding.position.instrument.symbol)
     question = _("The price paid for one unit, on average. Leave it empty to forget it.")
     workspace.open(
@@ -58,11 +49,11 @@ def _position_to_close(workspace: Workspace) -> tuple[str, Position]:
     instrument = workspace.selected_instrument()
     held = [
         (each.account, each.position)
-        for each in workspace.state.positions.all()
+        for each in workspace.desk.valuation.all()
         if each.position.instrument.isin == instrument.isin
     ]
-    if workspace.page != TRADE and (holding := workspace.panels.positions.selected):
-        held = [(holding.account, holding.position)]
+    if workspace.page != TRADE:
+        held = [(each.account, each.position) for each in [workspace.panels.positions.selected] if each]
     held = [(account, position) for account, position in held if position.quantity]
     if not held:
         raise InputError(_("There is no position in {symbol}").format(symbol=instrument.symbol))

@@ -79,13 +79,28 @@ async def open_session(
     timeout: float = CONNECT_SECONDS,
 ) -> AsyncIterator[Session]:
     """`connect`, for a caller that has its settings already."""
-    async with open_desk(profile, watch=watch, record=record, paper=paper) as desk:
+    async with start_desk(profile, watch=watch, record=record, paper=paper, timeout=timeout) as running:
+        session = Session(running)
+        await running.connected()
+        await session.watch(*watch)  # only the venue's list tells whether the names are real
+        yield session
+
+
+@asynccontextmanager
+async def start_desk(
+    profile: Profile,
+    *,
+    watch: Sequence[str] = (),
+    record: Path | None = None,
+    paper: PaperOptions | None = None,
+    timeout: float = CONNECT_SECONDS,
+    to_cancel: bool = False,
+) -> AsyncIterator[RunningDesk]:
+    """It has not connected yet."""
+    async with open_desk(profile, watch=watch, record=record, paper=paper, to_cancel=to_cancel) as desk:
         running = RunningDesk(desk, timeout)
         try:
-            session = Session(running)
-            await running.connected()
-            await session.watch(*watch)  # only the venue's list tells whether the names are real
-            yield session
+            yield running
         finally:
             await running.stop()
 

@@ -56,9 +56,9 @@ class Market:
             quotes = (board.by_isin[isin] for isin in (isins - self._silent) & board.by_isin.keys())
             return {each.instrument.isin for each in quotes if not (has_come(each) or each.refusal)}
 
-        if awaited() and not link.stale:
-            await self._running.until(lambda: link.stale or not awaited(), QUOTE_SECONDS)
-            self._silent |= set() if link.stale else awaited()
+        if awaited() and not link.silent:
+            await self._running.until(lambda: link.silent or not awaited(), QUOTE_SECONDS)
+            self._silent |= set() if link.silent else awaited()
             await asyncio.sleep(_IMAGE_SECONDS)
 
     def is_stale(self, quote: Quote) -> bool:

@@ -77,9 +77,9 @@ def order_intent(
     terms["type"] = _order_type(terms)
     if "expire_date" in terms or "expire_time" in terms:
         terms.setdefault("validity", Validity.UNTIL_DATE if "expire_date" in terms else Validity.UNTIL_TIME)
-    if "account" not in terms:
-        terms["account"] = state.accounts.default_for(instrument).number
     terms.update(side=arguments.choice("side", side, Side), quantity=arguments.whole("quantity", quantity))
+    if "account" not in terms:
+        terms["account"] = state.account_for(instrument, terms["side"])
     return new_order(Terms(instrument=instrument, **terms))
 
 

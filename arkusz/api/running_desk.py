@@ -2,11 +2,11 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import Literal, TypeVar
 
 from arkusz.desk.desk import Desk
-from arkusz.desk.intents import Intent, Result
+from arkusz.desk.intents import Intent, Result, cancellation
 from arkusz.desk.state import DeskState
 from arkusz.errors import ArkuszError, VenueError
 from arkusz.language import N_, _
@@ -18,6 +18,7 @@ T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
+_NO_ORDERS = (Link.OFFLINE, Link.QUOTES_ONLY)
 REPORT_SECONDS = 2.0  # for the exchange's report to follow the broker's acknowledgement
 RECONCILING_SECONDS = 5.0
 OFFLINE_SECONDS = 1.5
@@ -91,13 +92,43 @@ class RunningDesk:
     async def reconciled(self) -> DeskState:
         """The state, once the broker has repeated the day."""
         link = self.state.link
-        await self._reach(lambda: not link.obstacle, hopeless=(Link.OFFLINE, Link.QUOTES_ONLY))
+        await self._reach(lambda: not link.obstacle, hopeless=_NO_ORDERS)
         return self.state
+
+    async def listed(self) -> DeskState:
+        """The state, once the broker has listed the day's orders to the end."""
+        link = self.state.link
+        await self._reach(lambda: link.orders_complete, hopeless=_NO_ORDERS)
+        return self.state
+
+    async def cancel_all_rounds(self) -> AsyncIterator[list[Intent]]:
+        """Cancels for the orders that are known, at once, then for any that the broker lists later.
+
+        It ends only when no other order can be open, and raises VenueError if that cannot be known.
+        """
+        state, began = self.state, self.state.blotter.stamp()
+        done: set[Order] = set()
+
+        def others() -> list[Order]:
+            """One that has no number may yet get it from the broker's list."""
+            earlier = (each for each in state.live_orders() if each.is_external or each.stamp < began)
+            return [each for each in earlier if each not in done and (each.has_number or state.link.orders_complete)]
+
+        while True:
+            await self._reach(lambda: bool(others()) or state.link.orders_complete, hopeless=_NO_ORDERS)
+            if not (orders := sorted(others(), key=lambda order: not order.has_number)):
+                break
+            done.update(orders)
+            yield [cancellation(order) for order in orders]
+            done.update(map(state.blotter.current, orders))
+        if doubt := state.link.doubt_about_orders:
+            raise VenueError(doubt)
 
     async def send(self, intent: Intent) -> Result:
         """Send, and stay for the exchange's word, which may overturn the broker's."""
-        desk = self.desk
+        desk = self._desk
         try:
+            self.check()
             result = await self.guard(desk.send(intent))
             if not (result.order and (request := result.request)):
                 return result
@@ -106,8 +137,14 @@ class RunningDesk:
                 await self._ask_status(desk.state.blotter.current(result.order))
         except ArkuszError as error:  # the desk has stopped. An error would read as "not sent", and invite a second try
             return Result(Outcome.UNKNOWN, str(error), intent.order)
+        return self.as_it_stands(result)
+
+    def as_it_stands(self, result: Result) -> Result:
+        request, order = result.request, result.order and self._desk.state.blotter.current(result.order)
+        if request is None:
+            return result
         caveat = _("by the broker; no report has come from the exchange") if request.provisional else ""
-        return Result(request.outcome, request.reason or caveat, desk.state.blotter.current(result.order), request)
+        return Result(request.outcome, request.reason or caveat, order, request)
 
     async def _ask_status(self, order: Order) -> None:
         try:
@@ -125,7 +162,7 @@ class RunningDesk:
                         raise VenueError(link.obstacle)
         except TimeoutError:
             message = _("{venue} was not ready within {seconds:g} s. {reason}")
-            venue, reason = self.state.offer.title, link.obstacle or _("The instrument list has not come")
+            venue, reason = self.state.offer.title, link.doubt_about_orders or _("The instrument list has not come")
             raise VenueError(message.format(venue=venue, seconds=self._timeout, reason=reason)) from None
 
     def _stir(self, cause: object) -> None:

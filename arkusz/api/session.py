@@ -2,7 +2,7 @@
 
 import asyncio
 from typing import Unpack
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 from arkusz.api import arguments, order_entry, snapshots
 from arkusz.api.market import Market
@@ -22,7 +22,7 @@ from arkusz.api.values import (
     Result,
     Review,
 )
-from arkusz.desk import commands
+from arkusz.desk import commands, intents
 from arkusz.desk.intents import Intent, cancellation
 from arkusz.desk.policy import Mode
 from arkusz.errors import InputError, VenueError
@@ -42,6 +42,8 @@ class Session:
         self._running = running
         self._market = Market(running)
         self._intents: WeakKeyDictionary[Review, Intent] = WeakKeyDictionary()
+        self._sendings: WeakKeyDictionary[Review, asyncio.Task[intents.Result]] = WeakKeyDictionary()
+        self._told: WeakSet[Review] = WeakSet()
         self._notices = running.desk.notices.latest
         self.streams = Streams(running, self._market)
 
@@ -99,8 +101,8 @@ class Session:
 
     async def orders(self) -> list[Order]:
         """Today's, and earlier ones that are still open, oldest first. Raises VenueError while the link is down."""
-        state = await self._running.reconciled()
-        return [snapshots.order(state, each) for each in sorted(state.blotter, key=lambda order: order.created)]
+        state = await self._running.listed()
+        return [snapshots.order(state, each) for each in sorted(state.blotter.today(), key=lambda order: order.created)]
 
     def order(self, order: Order | str) -> Order:
         """As last known, whatever the state of the link."""
@@ -109,18 +111,18 @@ class Session:
 
     async def fills(self) -> list[Fill]:
         """Today's, oldest first."""
-        state = await self._running.reconciled()
-        found = [fill for order in state.blotter for fill in snapshots.todays(state, order, order.fills)]
+        state = await self._running.listed()
+        found = [fill for order in state.blotter.today() for fill in snapshots.todays(state, order, order.fills)]
         now = state.now()
         return [snapshots.fill(each) for each in sorted(found, key=lambda fill: fill.time or now)]
 
     async def accounts(self) -> list[Account]:
-        """The latest statement."""
+        """The latest statement. Its positions take in the fills that have come since."""
         require(self._running.state.offer, "statement")
         state = await self._running.reconciled()
         if not await self._statement_came():
             raise VenueError(_("The broker has not sent the statement yet, so no account is known"))
-        return [snapshots.account(each) for each in state.accounts.all]
+        return [snapshots.account(state, each) for each in state.accounts.all]
 
     async def news(self) -> list[NewsItem]:
         """Newest first, with what earlier runs have saved."""
@@ -147,9 +149,18 @@ class Session:
         return await self.send(await self.review_cancel(order))
 
     async def cancel_all(self) -> list[Result]:
-        """Every open order, as fast as the broker's rate limit allows. One that has no number is denied."""
-        orders = self._running.state.blotter.open_orders()
-        return await asyncio.gather(*(self.send(self._review(cancellation(order))) for order in orders))
+        """Every open order, as fast as the broker's rate limit allows. One that has no number is denied.
+
+        Raises VenueError, after cancelling what it can, if it cannot be known that nothing else is open.
+        """
+        results: list[Result] = []
+        try:
+            async for cancels in self._running.cancel_all_rounds():
+                results += await asyncio.gather(*(self.send(self._review(each)) for each in cancels))
+        except VenueError:
+            if all(result.outcome is Outcome.CONFIRMED for result in results):
+                raise
+        return results
 
     async def status(self, order: Order | str) -> Order:
         """Ask the broker about one order."""
@@ -181,18 +192,23 @@ class Session:
     async def review_command(self, command: str) -> list[Review]:
         """Text such as `buy 10 KGHM ask+2`. Only `cancel all` gives more than one, or none."""
         state = self._running.state
-        if instrument := order_entry.instrument_in(state, arguments.text("command", command)):
+        if commands.needs_every_order(state, arguments.text("command", command)) and not state.link.obstacle:
+            await self._running.listed()
+        if instrument := order_entry.instrument_in(state, command):
             await self._statement_came()
             await self._market.look_at(instrument)
         try:
             return [self._review(intent) for intent in commands.parse(state, command)]
-        except commands.NothingToCancelError as error:
-            if state.link.obstacle:  # "none" can be said only of a list that the broker has confirmed
-                raise VenueError(state.link.obstacle) from error
+        except commands.OrdersNotKnownError as error:
+            raise VenueError(str(error)) from error
+        except commands.NothingToCancelError:
             return []
 
     async def send(self, review: Review) -> Result:
-        """Once at most, after checking it again. Giving up on the call does not stop the request."""
+        """Once at most, after checking it again. Giving up on the call does not stop the request.
+
+        Until its outcome has been told, another call gives that outcome.
+        """
         state, live = self._running.state, self.live  # the session may be closed by the end
         if not isinstance(review, Review):
             raise arguments.wrong_type("review", review, "Review")
@@ -201,7 +217,7 @@ class Session:
         if review.denials:  # its obstacle may be gone, but the caller has been told that it would not go
             outcome, reason, order = Outcome.DENIED, ". ".join(review.denials), intent.order
         else:
-            sent = await self._running.send(intent)
+            sent = await self._send_once(review, intent)
             outcome, reason, order = sent.outcome, sent.reason, sent.order
         after = snapshots.order(state, order) if order else None
         return Result(outcome=outcome, reason=reason, order=after, review=review, live=live)
@@ -222,6 +238,16 @@ class Session:
         desk = self._running.desk
         desk.dismiss(find_order(desk.state, unknown))
         return self.order(unknown)
+
+    async def _send_once(self, review: Review, intent: Intent) -> intents.Result:
+        if review not in self._sendings:
+            self._sendings[review] = asyncio.create_task(self._running.send(intent))
+        sent = self._running.as_it_stands(await asyncio.shield(self._sendings[review]))
+        if review in self._told:
+            return intents.Result(Outcome.DENIED, _("This review has been used already"), sent.order)
+        if sent.outcome is not Outcome.UNKNOWN:
+            self._told.add(review)
+        return sent
 
     async def _statement_came(self) -> bool:
         """It cannot be asked for, and may follow the replay of the orders."""

@@ -12,7 +12,6 @@ from arkusz.desk.intents import Review
 from arkusz.desk.state import DeskState
 from arkusz.market.quotes import Quote
 from arkusz.model.accounts import FUND_LABELS, Account
-from arkusz.model.clock import WARSAW
 from arkusz.model.events import Fill
 from arkusz.model.instruments import Instrument
 from arkusz.model.market import Level, NewsItem, Trade
@@ -77,14 +76,16 @@ def fill(source: Fill) -> values.Fill:
     return values.Fill(order_number=source.order_id, **_named(source.instrument, source, values.Fill, "order_number"))
 
 
-def account(source: Account) -> values.Account:
+def account(state: DeskState, source: Account) -> values.Account:
+    tallies = (each for each in state.positions.tallies(source.number) if each.quantity)
+    positions = (state.positions.position(source.number, each.instrument) for each in tallies)
     names = dict.fromkeys([*(name for name in FUND_LABELS if name in source.funds), *source.funds])
     return values.Account(
         number=source.number,
         kind=source.kind,
         free_funds=_tidy(source.free_funds),
         funds={name: plain(source.funds[name]) for name in names},
-        positions=tuple(values.Position(**_named(held.instrument, held, values.Position)) for held in source.positions),
+        positions=tuple(values.Position(**_named(held.instrument, held, values.Position)) for held in positions),
     )
 
 
@@ -163,6 +164,7 @@ def review(source: Review) -> values.Review:
         value=_tidy(source.value),
         fee=_tidy(source.fee),
         estimated=source.estimated,
+        multiplier=source.multiplier,
         warnings=tuple(dict.fromkeys(source.warnings)),
         denials=tuple(dict.fromkeys(denial.message for denial in source.denials)),
     )
@@ -171,7 +173,7 @@ def review(source: Review) -> values.Review:
 def todays(state: DeskState, source: Order, fills: list[Fill]) -> list[Fill]:
     """An order's `fills` without those that the journal has kept from its earlier days."""
     today = state.now().date()
-    if datetime.fromtimestamp(source.stamp, WARSAW).date() >= today:
+    if source.history and source.history[0].time.date() >= today:
         return fills
     return [each for each in fills if each.time is None or each.time.date() >= today]
 

@@ -119,10 +119,13 @@ class Streams:
     def accounts(self) -> AsyncIterator[values.Account]:
         """The latest statement of each account, now and whenever it changes."""
         require(self._state.offer, "statement")
-        accounts = self._state.accounts
+        state = self._state
         return Latest(
             self._running,
-            lambda: ((each.number, each, partial(snapshots.account, each)) for each in accounts.all),
+            lambda: (
+                (each.number, state.positions.revision, partial(snapshots.account, state, each))
+                for each in state.accounts.all
+            ),
         )
 
     def delay(self) -> AsyncIterator[int]:
@@ -150,7 +153,7 @@ class Streams:
     def orders(self) -> AsyncIterator[values.Order]:
         """Each of the day's orders now, then every change to one."""
         state = self._state
-        told = {order.client_order_id: snapshots.order(state, order) for order in state.blotter}
+        told = {order.client_order_id: snapshots.order(state, order) for order in state.blotter.today()}
 
         def changes(events: list[OrderEvent]) -> Iterator[values.Order]:
             for order in dict.fromkeys(event.order for event in events):

@@ -189,6 +189,7 @@ class Review(Struct, frozen=True, kw_only=True, eq=False, weakref=True):
     """A request that has been checked and not sent. A denial stops it; a warning is for the caller to weigh.
 
     `number` is that of the order to be changed. `estimated` marks a value that rests on the book, not on a limit.
+    `multiplier` is what a point of the price is worth, for what is not counted in shares.
     """
 
     operation: Operation
@@ -200,6 +201,7 @@ class Review(Struct, frozen=True, kw_only=True, eq=False, weakref=True):
     estimated: bool
     warnings: tuple[str, ...]
     denials: tuple[str, ...]
+    multiplier: Decimal | None = None
 
 
 class Result(Struct, frozen=True, kw_only=True):

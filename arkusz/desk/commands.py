@@ -10,7 +10,6 @@ from msgspec.structs import replace
 from arkusz.desk.intents import Intent, cancellation, modification, new_order
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
-from arkusz.gpw.contracts import value_of
 from arkusz.language import _
 from arkusz.market.quotes import Quote
 from arkusz.model.instruments import Instrument
@@ -71,6 +70,27 @@ class NothingToCancelError(InputError):
     """`cancel all` found no order, which to a script is a success."""
 
 
+class OrdersNotKnownError(InputError):
+    """`cancel all` found no order, but there may be one."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(_("Which orders are open is not known. {reason}").format(reason=reason))
+
+
+def is_cancel(text: str) -> bool:
+    return _words(text[:LONGEST_COMMAND])[:1] in ([verb] for verb in CANCEL)
+
+
+def is_cancel_all(text: str) -> bool:
+    return is_cancel(text) and _words(text[:LONGEST_COMMAND])[1:] in ([word] for word in ALL)
+
+
+def needs_every_order(state: DeskState, text: str) -> bool:
+    """`all`, or the ending of a number, means what it should only once the broker has listed them all."""
+    verb, named, *_rest = [*_words(text[:LONGEST_COMMAND]), "", ""]
+    return verb in AMEND + CANCEL and not any(order.number.lower() == named for order in state.blotter)
+
+
 def read_price(state: DeskState, instrument: Instrument, text: str) -> Decimal:
     """A number, or `bid`, `ask` or `last` with an optional count of ticks."""
     quote = state.quotes.quote(instrument)
@@ -91,7 +111,7 @@ def read_quantity(state: DeskState, instrument: Instrument, side: Side, price: D
         return parse_quantity(text)
     budget = parse_price(by_value[1], near=Decimal(10**9))  # so that 5,000zł is never read as five
     price = price or _live_price(state, state.quotes.quote(instrument), side)
-    if (unit := value_of(instrument, 1, price)) is None:
+    if (unit := state.policy.value_of(instrument, 1, price)) is None:
         raise InputError(_("The value of one {symbol} is not known: give a quantity").format(symbol=instrument.symbol))
     if budget < unit:
         raise InputError(
@@ -198,7 +218,7 @@ def _new_terms(state: DeskState, side: Side, words: list[str]) -> Terms:
     if options["type"] is OrderType.PCRO and "validity" not in options:
         raise InputError(_("PCRO needs its auction: add open or close"))
     if "account" not in options:
-        options["account"] = state.accounts.default_for(instrument).number
+        options["account"] = state.account_for(instrument, side)
     quantity = read_quantity(state, instrument, side, options.get("price") or options.get("stop_price"), words[0])
     return Terms(instrument=instrument, side=side, quantity=quantity, **options)
 
@@ -229,7 +249,11 @@ def _cancellations(state: DeskState, words: list[str]) -> list[Intent]:
 
 def cancel_all(state: DeskState) -> list[Intent]:
     """An order that has no number is among them, so that its denial shows what stays live."""
-    orders = [each for each in state.blotter.open_orders() if each not in state.throttle.queued_cancels]
+    orders = [each for each in state.live_orders() if each not in state.throttle.queued_cancels]
+    if not orders and (doubt := state.link.doubt_about_orders):
+        raise OrdersNotKnownError(doubt)
+    if not orders and state.throttle.queued_cancels:
+        raise InputError(_("Every working order is being cancelled already"))
     if not orders:
         raise NothingToCancelError(_("There is no working order to cancel"))
-    return [cancellation(order) for order in sorted(orders, key=lambda order: not order.has_number)]
+    return [cancellation(order, is_one_of_all=True) for order in sorted(orders, key=lambda order: not order.has_number)]

@@ -17,18 +17,20 @@ from arkusz.desk.state import DeskState
 from arkusz.desk.status_poll import StatusPoll
 from arkusz.desk.storage import Storage
 from arkusz.desk.subscriptions import Subscriptions
+from arkusz.desk.trading_day import TradingDay
 from arkusz.errors import InputError, VenueError
 from arkusz.language import _
 from arkusz.market.alerts import Alerts
 from arkusz.market.news import News
 from arkusz.market.watchlist import Watchlist
 from arkusz.model.events import Event
-from arkusz.model.notices import Notices
+from arkusz.model.notices import Notices, Topic
 from arkusz.model.records import Order
+from arkusz.model.wording import headline
 from arkusz.orders.inputs import Dismissed
 from arkusz.orders.orphans import candidates, is_orphan
 from arkusz.orders.reconciliation import Reconciler
-from arkusz.portfolio.positions import ValuedPosition
+from arkusz.portfolio.valuation import Valuation, ValuedPosition
 from arkusz.store.preferences import Preferences
 from arkusz.venues.protocol import Channel, Tap, Venue
 from arkusz.venues.tasks import first_to_end
@@ -60,13 +62,16 @@ class Desk:
         self.publisher = publisher = Publisher(state, storage, notices)
         self.subscriptions = Subscriptions(state, venue, watchlist, alerts, storage, publisher)
         self._reconciler = reconciler = Reconciler(
-            state.blotter, notices, by_terms=not venue.offer.echoes_client_order_id
+            state.blotter, state.discrepancies, notices, by_terms=not venue.offer.echoes_client_order_id
         )
-        self._router = EventRouter(state, reconciler, storage, self.subscriptions, news, alerts, notices)
+        self.valuation = Valuation(state.accounts, state.positions, state.blotter, state.quotes, policy.multipliers)
+        self._day = TradingDay(state, reconciler)
+        self._router = EventRouter(state, reconciler, self._day, storage, self.subscriptions, news, alerts, notices)
         self._gateway = Gateway(state, venue, reconciler, storage, publisher, notices)
         self._status_poll = StatusPoll(state, venue, reconciler, publisher)
         self._instrument_list = InstrumentList(state, venue, watchlist, publisher, notices)
         self._sending: set[asyncio.Task[Result]] = set()
+        self._uncovered: set[Order] = set()
         reconciler.recover()
 
     async def run(self) -> None:
@@ -136,7 +141,7 @@ class Desk:
         self.publisher.publish()
 
     def enter_cost(self, position: ValuedPosition, price: Decimal | None) -> None:
-        self.state.positions.enter_cost(position, price)
+        self.valuation.enter_cost(position, price)
 
     async def _send(self, intent: Intent) -> Result:
         result = await self._gateway.send(intent)
@@ -150,16 +155,30 @@ class Desk:
         for tap in self.taps:
             tap(channel, frames)
 
+    def _warn_of_uncovered_closes(self) -> None:
+        uncovered = risk.uncovered_closes(self.state) if self.state.link.orders_complete else self._uncovered
+        for order in uncovered - self._uncovered:
+            message = _("{order}: this closing order would now reverse the position. Cancel it or make it smaller")
+            self.notices.post(Topic.ALERT, message.format(order=headline(order.terms)), order.client_order_id)
+        self._uncovered = uncovered
+
     async def _keep_house(self) -> None:
         state, holdings, troubles = self.state, None, None
         while True:
             await asyncio.sleep(_ROUND_SECONDS)
+            self._day.follow_clock()
             self._reconciler.expire_changes()
+            state.positions.end_disputes()
+            self._warn_of_uncovered_closes()
             self._status_poll.replay_if_wanted()
             self.storage.save_journal()
             self.storage.load_some_bars()
             self.news.prepare_search(_NEWS_A_ROUND)
-            if holdings != (holdings := (state.blotter.revision, state.accounts.revision)):
+            if holdings != (holdings := (state.blotter.revision, state.positions.revision)):
                 self.subscriptions.update()
-            if troubles != (troubles := (state.journal_error, state.link.stale)) or state.quotes.changed:
+            if (
+                troubles != (troubles := (state.journal_error, state.link.stale, state.link.obstacle))
+                or state.quotes.changed
+                or self.publisher.holds_events
+            ):
                 self.publisher.publish()

@@ -3,7 +3,7 @@
 import asyncio
 
 from arkusz.desk import risk
-from arkusz.desk.intents import Intent, Result
+from arkusz.desk.intents import REDUCE_ONLY, Intent, Result
 from arkusz.desk.publisher import Publisher
 from arkusz.desk.state import DeskState
 from arkusz.desk.storage import Storage
@@ -17,6 +17,7 @@ from arkusz.orders.reconciliation import Reconciler
 from arkusz.venues.protocol import NotSent, OrderRef, Venue
 
 _THROTTLE_POLL_SECONDS = 0.05
+_LISTING_SECONDS = 10.0
 
 
 class Gateway:
@@ -41,7 +42,9 @@ class Gateway:
         """Ends when the request is confirmed, refused, denied or unknown."""
         if intent.used:
             return self._deny(intent, _("This review has been used already"))
-        intent.used = True
+        intent.used, link = True, self._state.link
+        if REDUCE_ONLY in intent.tags:  # a working close may be among the orders that are yet to be listed
+            await self._publisher.until(lambda: link.obstacle or link.replay_ended, _LISTING_SECONDS)
         is_cancel = intent.operation is Operation.CANCEL
         result = await self._queue_cancel(intent, intent.order) if is_cancel and intent.order else self._begin(intent)
         if (order := result.order) and (request := result.request):
@@ -52,7 +55,7 @@ class Gateway:
             self._reconciler.on_answer(order, request, answer)
             self._publisher.publish()
             await self._publisher.until(lambda: request.outcome is not Outcome.PENDING)
-            self._state.link.replay_wanted |= is_orphan(order)
+            link.replay_wanted |= is_orphan(order)
             return Result(request.outcome, request.reason, order, request)
         return result
 
@@ -77,6 +80,8 @@ class Gateway:
         intent.order = intent.order and blotter.current(intent.order)
         if denials := risk.review(state, intent).denials:
             return self._deny(intent, denials[0].message)
+        if REDUCE_ONLY in intent.tags and not state.link.orders_complete:
+            return self._deny(intent, state.link.doubt_about_orders)
         order = intent.order or blotter.draft(intent.terms, intent.tags)
         before = intent.order.terms if intent.order else None
         asked = order.terms if intent.operation is Operation.CANCEL else intent.terms

@@ -67,6 +67,7 @@ class InstrumentList:
         state.catalog = catalog
         for account in state.accounts.all:
             state.accounts.update(account, catalog.complete)
+        state.positions.use_listed(catalog.complete)
         for order in state.blotter:
             if (listed := catalog.complete(order.terms.instrument)) != order.terms.instrument:
                 state.blotter.apply(order, listed)

@@ -8,6 +8,8 @@ from arkusz.gpw.order_rules import Breach
 from arkusz.model.orders import Operation, Terms
 from arkusz.model.records import Order, Outcome, Request
 
+REDUCE_ONLY = "reduce_only"
+
 
 class Intent(Struct, eq=False):
     """One request to be. It can be sent once. For a change, `before` holds the order's terms as the user saw them."""
@@ -17,6 +19,7 @@ class Intent(Struct, eq=False):
     order: Order | None = None
     before: Terms | None = None
     was_open: bool = True
+    is_one_of_all: bool = False
     used: bool = False
     tags: dict[str, str] = {}
 
@@ -25,16 +28,26 @@ def new_order(terms: Terms) -> Intent:
     return Intent(Operation.NEW, terms)
 
 
+def closing_order(terms: Terms) -> Intent:
+    """It is denied, now or when it is modified, if it could take the position past zero."""
+    return Intent(Operation.NEW, terms, tags={REDUCE_ONLY: "yes"})
+
+
 def modification(order: Order, terms: Terms) -> Intent:
     return Intent(Operation.MODIFY, terms, order, order.terms)
 
 
-def cancellation(order: Order) -> Intent:
-    return Intent(Operation.CANCEL, order.terms, order, order.terms, was_open=order.state.is_open)
+def cancellation(order: Order, *, is_one_of_all: bool = False) -> Intent:
+    return Intent(
+        Operation.CANCEL, order.terms, order, order.terms, was_open=order.state.is_open, is_one_of_all=is_one_of_all
+    )
 
 
 class Review(Struct, frozen=True):
-    """A denial stops the request; a warning is for the user to weigh. `estimated` marks a value with no limit price."""
+    """A denial stops the request; a warning is for the user to weigh. `estimated` marks a value with no limit price.
+
+    Only what is not counted in shares has a `multiplier`.
+    """
 
     intent: Intent
     denials: list[Breach]
@@ -42,6 +55,7 @@ class Review(Struct, frozen=True):
     value: Decimal | None = None
     fee: Decimal | None = None
     estimated: bool = False
+    multiplier: Decimal | None = None
 
 
 class Result(Struct, frozen=True):

@@ -5,8 +5,11 @@ from enum import Enum, auto
 
 from msgspec import Struct, field
 
+from arkusz.gpw.contracts import value_of
 from arkusz.gpw.fees import Fees
+from arkusz.model.instruments import Instrument
 from arkusz.portfolio.accounts import DefaultAccounts
+from arkusz.store.database import Salvage
 
 
 class Limits(Struct, frozen=True, forbid_unknown_fields=True):
@@ -26,7 +29,12 @@ class Mode(Enum):
 class Policy(Struct, frozen=True, kw_only=True):
     mode: Mode = Mode.PAPER
     read_only: bool = False
+    salvage: Salvage = Salvage.IF_UNWRITABLE
     limits: Limits = field(default_factory=Limits)
     fees: Fees = field(default_factory=Fees)
     accounts: DefaultAccounts = field(default_factory=DefaultAccounts)
     tick_bands: dict[str, int] = {}
+    multipliers: dict[str, Decimal] = {}
+
+    def value_of(self, instrument: Instrument, quantity: int, price: Decimal | None) -> Decimal | None:
+        return value_of(instrument, quantity, price, self.multipliers)

@@ -24,6 +24,10 @@ class Publisher:
         """After anything has changed, with the ISINs whose quotes have."""
         state.blotter.events.subscribe(self._unpublished.append)
 
+    @property
+    def holds_events(self) -> bool:
+        return bool(self._unpublished)
+
     def publish(self) -> None:
         if self._unpublished:
             if not self._state.journal_error:  # after a failure the desk's rounds retry, and a report does not
@@ -43,10 +47,17 @@ class Publisher:
         return False
 
     def _publish_order_events(self) -> None:
-        events = self._unpublished.copy()
-        self._unpublished.clear()
+        """Those of an order that may turn out to be ours wait, so that no order is ever told under two IDs."""
+        blotter = self._state.blotter
+        events: list[OrderEvent] = []
+        waiting: list[OrderEvent] = []
+        for event in self._unpublished:
+            event.order = blotter.current(event.order)
+            (waiting if blotter.may_be_ours(event.order) else events).append(event)
+        self._unpublished[:] = waiting
         for event in events:
-            event.order = order = self._state.blotter.current(event.order)
             if event.topic:
-                self._notices.post(event.topic, f"{headline(order.terms)}: {event.text}", order.client_order_id)
+                self._notices.post(
+                    event.topic, f"{headline(event.order.terms)}: {event.text}", event.order.client_order_id
+                )
         self.order_events.emit(events)

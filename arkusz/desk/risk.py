@@ -1,37 +1,34 @@
-"""The pre-trade checks. What is certainly wrong, or past the user's limits, is denied; the rest is a warning."""
+"""The pre-trade risk checks. What is certainly wrong, or past a limit, is denied; the rest is only warned of."""
 
 import math
-import time
 from collections.abc import Iterator
-from datetime import timedelta
 from decimal import Decimal
 
-from arkusz.desk.intents import Intent, Review
+from arkusz.desk.intents import REDUCE_ONLY, Intent, Review
+from arkusz.desk.risk_warnings import cancel_warnings, order_warnings
 from arkusz.desk.state import DeskState
 from arkusz.gpw import order_rules
-from arkusz.gpw.contracts import value_of
+from arkusz.gpw.collars import static_collar
+from arkusz.gpw.contracts import multiplier
 from arkusz.gpw.order_rules import Breach
-from arkusz.gpw.ticks import tick_grid
 from arkusz.language import _
 from arkusz.market.quotes import Quote
 from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase, TradingStatus, session_label
-from arkusz.model.numbers import format_money, format_price, format_quantity
-from arkusz.model.orders import Operation, OrderType, Side, Status, Terms, Validity
-from arkusz.model.records import Outcome
+from arkusz.model.numbers import format_money, format_quantity
+from arkusz.model.orders import Operation, OrderType, Side, Status, Terms
+from arkusz.model.records import Order
 from arkusz.model.wording import state_label
-from arkusz.orders.orphans import same_holding
 from arkusz.orders.states import same_terms
 
-REPEAT_SECONDS = 120
-SLOW_FEED_MS = 5000
-_RECENT = timedelta(minutes=10)
+CANCEL_RESERVE = 50
+"""Operations of the day's that are kept for cancels, beyond one for each open order."""
 
 
 def review(state: DeskState, intent: Intent) -> Review:
     if intent.operation is Operation.CANCEL:
         # No check blocks a cancel: it is denied only where there is nothing to send.
-        return Review(intent, _denials(_unreachable(state, intent)), list(_cancel_warnings(state, intent)))
+        return Review(intent, _denials(_unreachable(state, intent)), list(cancel_warnings(state, intent)))
     if intent.order and not intent.order.state.is_open:
         return Review(intent, _denials(_unreachable(state, intent)), [])
     terms, quote = intent.terms, state.quotes.quote(intent.terms.instrument)
@@ -42,17 +39,50 @@ def review(state: DeskState, intent: Intent) -> Review:
     if denials:  # the other checks need sound numbers
         return Review(intent, denials, [])
     price = _likely_price(terms, quote)
-    value = value_of(terms.instrument, terms.quantity, price)
+    value = state.policy.value_of(terms.instrument, terms.quantity, price)
     fee = state.policy.fees.on(terms.instrument, terms.quantity, value)
-    denials += [*_not_offered(state, terms), *_past_limits(state, terms, quote, value)]
+    denials += [*_not_offered(state, terms), *_past_limits(state, terms, quote)]
     denials += _denials(_obstacles(state, intent, quote))
-    warnings = [
-        *_market_warnings(state, intent, quote),
-        *_cover_warnings(state, intent, None if value is None else value + (fee or 0)),
-        *_own_order_warnings(state, intent),
-        *(breach.message for breach in breaches),
-    ]
-    return Review(intent, denials, warnings, value, fee, estimated=terms.price is None)
+    denials += _denials(_past_position(state, intent))
+    cost = None if value is None else value + (fee or 0)
+    warnings = [*order_warnings(state, intent, quote, cost), *(breach.message for breach in breaches)]
+    unit = (
+        None
+        if terms.instrument.kind in (Kind.SHARE, Kind.ETF)
+        else multiplier(terms.instrument, state.policy.multipliers)
+    )
+    return Review(intent, denials, warnings, value, fee, terms.price is None, Decimal(unit) if unit else None)
+
+
+def why_not_closable(state: DeskState, terms: Terms, quantity: int, but_for: Order | None = None) -> str:
+    """Why that much on the side of `terms` could take the position past zero, or nothing."""
+    positions, account, instrument, sign = state.positions, terms.account, terms.instrument, -terms.side.sign
+    closable = positions.closable(account, instrument, but_for=but_for) * sign
+    if not positions.is_current(account):
+        return _("The broker has not sent this account's statement since the login")
+    if positions.position(account, instrument).quantity * sign <= 0:
+        return _("There is no position in {symbol}").format(symbol=instrument.symbol)
+    if not positions.certain(account, instrument):
+        return _("The statement and the fills do not agree on this position yet")
+    if closable <= 0:
+        return _("All of the position is in working orders already")
+    message = _("Only {quantity} can be closed now, and more could reverse the position")
+    return message.format(quantity=format_quantity(closable)) if quantity > closable else ""
+
+
+def uncovered_closes(state: DeskState) -> set[Order]:
+    """Closing orders that are working, though the position has since shrunk."""
+    closes = (
+        order for order in state.blotter.open_orders() if REDUCE_ONLY in order.tags and order.state is Status.WORKING
+    )
+    return {
+        order
+        for order in closes
+        if order.terms.instrument.kind.is_derivative
+        and state.positions.is_settled(order.terms.account, order.terms.instrument)
+        if state.positions.position(order.terms.account, order.terms.instrument).quantity * -order.terms.side.sign
+        < order.remaining
+    }
 
 
 def _denials(reasons: Iterator[str]) -> list[Breach]:
@@ -67,18 +97,6 @@ def _unreachable(state: DeskState, intent: Intent) -> Iterator[str]:
         yield _("The broker has given this order no number, so it cannot be changed from here")
     elif order and intent.was_open and not order.state.is_open:
         yield _("The order is already {state}").format(state=state_label(order))
-
-
-def _cancel_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
-    if intent.order and not intent.was_open:  # it may be sent all the same, in case the status is wrong
-        yield _("The order is already {state}").format(state=state_label(intent.order))
-    change = intent.order.change if intent.order else None
-    if change and change.operation is Operation.CANCEL:
-        yield _("A cancel for this order has already been sent")
-    if state.link.obstacle and state.link.detail:
-        yield state.link.detail
-    if state.blotter.has_unnumbered:
-        yield _("An order that has no number yet is not cancelled by this, and may be live")
 
 
 def _obstacles(state: DeskState, intent: Intent, quote: Quote) -> Iterator[str]:
@@ -96,9 +114,12 @@ def _obstacles(state: DeskState, intent: Intent, quote: Quote) -> Iterator[str]:
     if isinstance(quote.status, TradingStatus) and quote.status.forbids_orders:
         message = _("{symbol} takes no orders now ({state})")
         yield message.format(symbol=intent.terms.instrument.symbol, state=session_label(None, quote.status))
-    used = state.throttle.used(state.now().date(), intent.terms.account)
-    if offer.operations_per_day and used >= offer.operations_per_day:
-        yield _("This account has used its {most} operations for today").format(most=offer.operations_per_day)
+    account = intent.terms.account
+    used, reserve = state.throttle.used(state.now().date(), account), CANCEL_RESERVE
+    reserve += sum(each.terms.account == account for each in state.blotter.open_orders())
+    if offer.operations_per_day and used + reserve >= offer.operations_per_day:
+        message = _("This account has used {used} of its {most} operations for today. The rest are kept for cancels")
+        yield message.format(used=used, most=offer.operations_per_day)
     if state.throttle.queued_cancels:
         yield _("Cancels go first, and {count} are waiting").format(count=len(state.throttle.queued_cancels))
     if wait := state.throttle.wait():
@@ -121,124 +142,70 @@ def _not_offered(state: DeskState, terms: Terms) -> Iterator[Breach]:
         yield Breach("account", _("There is no account {account}").format(account=terms.account), certain=True)
 
 
-def _likely_price(terms: Terms, quote: Quote) -> Decimal | None:
-    """The limit, or else the worst price that the visible book would give."""
-    if terms.price or terms.stop_price:
-        return terms.price or terms.stop_price
-    price, wanted = None, terms.quantity
-    for level in quote.levels(terms.side if terms.type is OrderType.PEG else terms.side.opposite):
-        if isinstance(level.price, Decimal):
-            price, wanted = level.price, wanted - level.size
-            if wanted <= 0 or terms.type is not OrderType.PKC:
-                break
-    return price or quote.price
+def _past_position(state: DeskState, intent: Intent) -> Iterator[str]:
+    order, terms = intent.order, intent.terms
+    if REDUCE_ONLY in (order.tags if order else intent.tags) and (
+        order is None or terms.quantity >= order.terms.quantity
+    ):
+        yield from filter(
+            None, [why_not_closable(state, terms, terms.quantity - (order.filled if order else 0), order)]
+        )
 
 
-def _past_limits(state: DeskState, terms: Terms, quote: Quote, value: Decimal | None) -> Iterator[Breach]:
+def _past_limits(state: DeskState, terms: Terms, quote: Quote) -> Iterator[Breach]:
     limits = state.policy.limits
     if limits.max_quantity is not None and terms.quantity > limits.max_quantity:
         message = _("The quantity is over your limit of {most} (max_quantity)")
         yield Breach("quantity", message.format(most=format_quantity(limits.max_quantity)), certain=True)
     if limits.max_value is None:
         return
-    if value is not None and terms.side is Side.SELL:  # a low limit does not make a sale small
-        value = max(value, value_of(terms.instrument, terms.quantity, quote.price) or value)
-    if value is None:
-        yield Breach("", _("The order's value is not known, so your max_value cannot be checked"), certain=True)
+    price = _highest_price(terms, quote, stale=state.link.stale)
+    value = state.policy.value_of(terms.instrument, terms.quantity, price)
+    if price is None:
+        yield Breach("", _("There is no quote, so your max_value cannot be checked"), certain=True)
+    elif value is None:
+        message = _(
+            "The order's value is not known, so your max_value cannot be checked. See [multipliers] in the settings"
+        )
+        yield Breach("", message, certain=True)
     elif value > limits.max_value:
-        message = _("The value, {value} PLN, is over your limit of {most} PLN (max_value)")
+        message = (
+            _("The value, {value} PLN, is over your limit of {most} PLN (max_value)")
+            if price == terms.price
+            else _("The value could reach {value} PLN, which is over your limit of {most} PLN (max_value)")
+        )
         yield Breach("quantity", message.format(value=format_money(value), most=format_money(limits.max_value)), True)
 
 
-def _market_warnings(state: DeskState, intent: Intent, quote: Quote) -> Iterator[str]:
-    terms, market, link = intent.terms, quote.price, state.link
-    if market is None:
-        yield _("There is no quote for {symbol}, so the price was not checked").format(symbol=terms.instrument.symbol)
-        return
-    if link.stale:
-        yield _("The quote is stale")
-    elif (link.delay_ms or 0) > SLOW_FEED_MS:
-        yield _("Quotes are {seconds} s late").format(seconds=(link.delay_ms or 0) // 1000)
-    elif link.depth == 1 and not _has_recent_trade(state):
-        yield _("Quotes may be 15 minutes late, as they are in the free data package")
-    anchor = terms.stop_price or terms.trigger_price or market
-    if terms.price and abs(distance := (terms.price / anchor - 1) * 100) > state.policy.limits.far_percent:
-        message = (
-            _("The limit is {percent}% above {price}") if distance > 0 else _("The limit is {percent}% below {price}")
-        )
-        far = message.format(
-            percent=format_price(round(abs(distance), 1), 1), price=format_price(anchor, quote.decimals)
-        )
-        yield _("Far from the market. {how_far}").format(how_far=far) if anchor is market else far
-    for price in filter(None, (terms.price, terms.stop_price)):
-        if tick_grid(terms.instrument).holds(price) and not quote.grid.holds(price):
-            message = _("{price} seems to be off the tick, which looks like {tick}")
-            yield message.format(price=format_price(price), tick=format_price(quote.grid.tick(price), 0))
-    last = quote.last or market
-    if terms.trigger_price and (last - terms.trigger_price) * terms.side.sign >= 0:
-        yield _("DDM+ would fire at once: the last price is {price}").format(price=format_price(last, quote.decimals))
-    yield from (breach.message for breach in order_rules.stop_breaches(terms, last))
-    if isinstance(quote.phase, Phase):
-        yield from (breach.message for breach in order_rules.phase_breaches(terms, quote.phase))
-    for_auction = terms.type is OrderType.PCRO or terms.validity in (Validity.NEXT_AUCTION, Validity.CLOSING_AUCTION)
-    if quote.phase is Phase.CLOSED:
-        yield _("The session is closed: the broker may refuse the order, or keep it for the next one")
-    elif quote.status not in (None, TradingStatus.TRADING) or not (
-        for_auction or quote.phase in (None, Phase.CONTINUOUS)
-    ):
-        yield _("Trading is not continuous now: {state}").format(state=session_label(quote.phase, quote.status))
+def _highest_price(terms: Terms, quote: Quote, *, stale: bool) -> Decimal | None:
+    """The most that one unit could trade for. A buy's limit caps it; a sale's does not."""
+    if terms.side is Side.BUY and terms.price:
+        return terms.price
+    if quote.price is None:
+        return None
+    market = max(quote.price, quote.best(Side.BUY) or 0)
+    in_auction = terms.validity in order_rules.AUCTION_VALIDITIES or terms.type is OrderType.PCRO
+    is_continuous = quote.phase in (None, Phase.CONTINUOUS) and quote.status in (None, TradingStatus.TRADING)
+    meets_this_book = is_continuous and not (stale or in_auction or terms.type is OrderType.PEG)
+    waits = max(terms.stop_price or 0, terms.trigger_price or 0)
+    if meets_this_book and terms.side is Side.SELL:
+        return Decimal(max(market, waits, terms.price or 0))
+    if meets_this_book and not waits and (swept := _sweep(terms, quote))[1]:
+        return swept[0]
+    collar = static_collar(terms.instrument, Decimal(max(market, waits, quote.reference or 0))).high
+    return max(collar, terms.price or collar)
 
 
-def _has_recent_trade(state: DeskState) -> bool:
-    """One in any instrument shows that the feed is not a delayed one."""
-    since = state.now() - _RECENT
-    return any(quote.last_time and quote.last_time > since for quote in state.quotes.by_isin.values())
+def _likely_price(terms: Terms, quote: Quote) -> Decimal | None:
+    return terms.price or terms.stop_price or terms.trigger_price or _sweep(terms, quote)[0] or quote.price
 
 
-def _cover_warnings(state: DeskState, intent: Intent, cost: Decimal | None) -> Iterator[str]:
-    terms, order = intent.terms, intent.order
-    account = state.accounts.get(terms.account)
-    if order and order.filled:
-        message = _("The quantity is sent as the new total: {filled} are filled, so {left} would remain")
-        yield message.format(filled=format_quantity(order.filled), left=format_quantity(terms.quantity - order.filled))
-    if account is None or not state.offer.statement:
-        return
-    if account not in state.accounts.able_to_trade(terms.instrument) and terms.instrument.kind is not Kind.OTHER:
-        yield _("Account {account} is not for this kind of instrument").format(account=account.number)
-    if terms.side is Side.BUY and terms.instrument.kind is not Kind.FUTURE:
-        if order and cost is not None:  # the order as it stands is paid for, or has its funds held
-            held = value_of(terms.instrument, order.terms.quantity, order.terms.price) or 0
-            cost -= held + (state.policy.fees.on(terms.instrument, order.terms.quantity, Decimal(held)) or 0)
-        if cost is not None and account.free_funds is not None and cost > max(account.free_funds, Decimal(0)):
-            yield _("The value is above the free funds of {funds} PLN").format(funds=format_money(account.free_funds))
-    elif not terms.instrument.kind.is_derivative:
-        position = account.position(terms.instrument.isin)
-        free = position.free if position else 0
-        if terms.quantity - (order.terms.quantity if order else 0) > free:
-            yield _("The sale is above the free holding of {quantity}").format(quantity=format_quantity(free))
-
-
-def _own_order_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
-    terms = intent.terms
-    for order in state.blotter.open_orders():
-        other = order.terms
-        if order is intent.order or other.instrument.isin != terms.instrument.isin:
-            continue
-        if order.status is Status.UNKNOWN and other.side is terms.side and not intent.order:
-            yield _("An unknown order like this one may be live")
-        elif other.side is not terms.side and _would_trade(terms, other):
-            yield _("It could trade against your own order {number}").format(number=order.number)
-    last = next((order for order in reversed(state.blotter.orders.values()) if not order.is_external), None)
-    if last and not intent.order:
-        first, age = last.requests[0], time.time() - last.stamp
-        alive = first.outcome not in (Outcome.REFUSED, Outcome.NOT_SENT) and (
-            age < REPEAT_SECONDS or last.state.is_open
-        )
-        if alive and same_holding(first.asked, terms) and same_terms(first.asked, terms):
-            yield _("It repeats your last order, sent at {time}").format(time=f"{first.time:%H:%M:%S}")
-
-
-def _would_trade(terms: Terms, other: Terms) -> bool:
-    if any(each.type.has_stop or each.trigger_price or each.type is OrderType.PEG for each in (terms, other)):
-        return False
-    return terms.price is None or other.price is None or (terms.price - other.price) * terms.side.sign >= 0
+def _sweep(terms: Terms, quote: Quote) -> tuple[Decimal | None, bool]:
+    """The worst price that the visible book would give an order with no limit, and whether it would go no further."""
+    price, wanted = None, terms.quantity
+    for level in quote.levels(terms.side if terms.type is OrderType.PEG else terms.side.opposite):
+        if isinstance(level.price, Decimal):
+            price, wanted = level.price, wanted - level.size
+            if wanted <= 0 or terms.type is not OrderType.PKC:
+                return price, True
+    return price, False

@@ -6,7 +6,11 @@ from arkusz.desk.policy import Policy
 from arkusz.market.catalog import Catalog
 from arkusz.market.quotes import QuoteBoard
 from arkusz.model.clock import Clock
+from arkusz.model.instruments import Instrument
+from arkusz.model.orders import Side
+from arkusz.model.records import Order
 from arkusz.orders.blotter import Blotter
+from arkusz.orders.discrepancies import Discrepancies
 from arkusz.orders.throttle import Throttle
 from arkusz.portfolio.accounts import Accounts
 from arkusz.portfolio.positions import Positions
@@ -23,7 +27,17 @@ class DeskState:
         self.catalog = Catalog()
         self.quotes = QuoteBoard(now, policy.tick_bands)
         self.blotter = Blotter(now)
-        self.throttle = Throttle(offer)
+        self.discrepancies = Discrepancies()
+        self.blotter.events.subscribe(self.discrepancies.on_event)
+        self.throttle = Throttle(offer, self.blotter.stamp)
         self.accounts = Accounts(offer.accounts, policy.accounts)
-        self.positions = Positions(self.accounts, self.blotter, self.quotes)
+        self.positions = Positions(self.blotter, self.discrepancies)
         self.journal_error = ""
+
+    def account_for(self, instrument: Instrument, side: Side) -> str:
+        """Where an order goes unless it names an account."""
+        return self.accounts.default_for(instrument, self.positions.closable_on(instrument, side.sign)).number
+
+    def live_orders(self) -> list[Order]:
+        """Those that are open or may be, oldest first."""
+        return sorted(filter(self.discrepancies.may_be_live, self.blotter), key=lambda order: order.stamp)

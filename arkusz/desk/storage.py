@@ -49,15 +49,18 @@ class Storage:
 
     def save_journal(self, about_to_send: Order | None = None) -> bool:
         """A request waits for the disk itself. What cannot be written is kept for the next try."""
-        state, blotter = self._state, self._state.blotter
+        state, blotter, positions = self._state, self._state.blotter, self._state.positions
         orders = dict.fromkeys(filter(None, (*blotter.unsaved.values(), about_to_send)))
-        if orders or blotter.dropped:
+        if orders or blotter.dropped or positions.unsaved:
             try:
-                self.journal.save(orders, blotter.dropped, durable=bool(about_to_send))
+                self.journal.save(
+                    orders, blotter.dropped, positions.unsaved.values(), positions.closed, durable=bool(about_to_send)
+                )
             except StoreError as error:
                 state.journal_error = str(error)
                 return False
             blotter.unsaved, blotter.dropped, state.journal_error = {}, set(), ""
+            positions.unsaved, positions.closed = {}, set()
         return True
 
     def resume_bars(self, quote: Quote) -> None:
@@ -86,9 +89,10 @@ class Storage:
             self._warn(await asyncio.to_thread(self._save_market, *self._take_unsaved()))
 
     def _open(self, folder: Path) -> None:
-        state, self.folder, self.journal = self._state, folder, Journal(folder / "journal.db")
+        state, salvage = self._state, self._state.policy.salvage
+        self.folder, self.journal = folder, Journal(folder / "journal.db", salvage)
         try:
-            self.market = MarketStore(folder / "market.db")
+            self.market = MarketStore(folder / "market.db", salvage)
         except StoreError:
             self.journal.close()
             raise
@@ -96,7 +100,8 @@ class Storage:
         state.throttle.load(state.blotter)
         state.accounts.clear()
         state.quotes.keep([])
-        state.journal_error = ""
+        state.positions.load(self.journal.tallies())
+        state.journal_error = self.journal.database.unwritable
         self._alerts.load(self.journal)
         self._news.load(self.market.news)
 

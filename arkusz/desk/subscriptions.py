@@ -44,7 +44,12 @@ class Subscriptions:
             *self._watchlist.instruments,
             *self._peeked,
             *(order.terms.instrument for order in state.blotter.open_orders()),
-            *(held.instrument for account in state.accounts.all for held in account.positions),
+            *(
+                tally.instrument
+                for each in state.accounts.all
+                for tally in state.positions.tallies(each.number)
+                if tally.quantity
+            ),
             *(alerts[0].instrument for alerts in self._alerts.on_prices.values()),
         ]
         listed = {each.isin: each for each in map(state.catalog.complete, wanted) if state.catalog.may_list(each)}

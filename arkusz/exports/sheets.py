@@ -6,15 +6,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from arkusz.exports.spreadsheet import Cell
-from arkusz.gpw.contracts import value_of
+from arkusz.gpw.contracts import Multipliers, value_of
 from arkusz.language import N_, _
-from arkusz.model.accounts import account_id
 from arkusz.model.clock import WARSAW
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import decimals_of, to_cents
 from arkusz.model.records import Order
 from arkusz.model.wording import extras, state_label, validity_label
-from arkusz.portfolio.positions import ValuedPosition
+from arkusz.portfolio.valuation import ValuedPosition
 from arkusz.store.journal import Journal
 
 _WHEN = (N_("Date"), N_("Time"))
@@ -53,7 +52,7 @@ def orders_sheet(journal: Journal, first: date, last: date) -> Sheet:
     return Sheet(_ORDERS, [_order_row(order) for order in in_turn])
 
 
-def fills_sheet(journal: Journal, first: date, last: date) -> Sheet:
+def fills_sheet(journal: Journal, first: date, last: date, multipliers: Multipliers | None = None) -> Sheet:
     orders = journal.between(first, date.max)  # one placed elsewhere may have been found after its fill
     timed = [((fill.time or order.updated).astimezone(WARSAW), order, fill) for order in orders for fill in order.fills]
     rows: list[tuple[Cell, ...]] = [
@@ -61,7 +60,11 @@ def fills_sheet(journal: Journal, first: date, last: date) -> Sheet:
             *(moment.date(), moment.time() if fill.time else None, order.number),
             *_what(order.terms.account, order.terms.instrument),
             *(fill.side.label, fill.quantity, fill.price),
-            *(_money(value_of(order.terms.instrument, fill.quantity, fill.price)), fill.fee, fill.execution_id),
+            *(
+                _money(value_of(order.terms.instrument, fill.quantity, fill.price, multipliers)),
+                fill.fee,
+                fill.execution_id,
+            ),
         )
         for moment, order, fill in sorted(timed, key=lambda each: each[0])
         if first <= moment.date() <= last
@@ -79,7 +82,7 @@ def positions_sheet(holdings: Iterable[ValuedPosition], now: datetime) -> Sheet:
     rows: list[tuple[Cell, ...]] = [
         (
             *(now.date(), now.time(), *_what(each.account, each.position.instrument)),
-            *(each.position.quantity, each.position.blocked, each.last, _money(each.value)),
+            *(each.position.quantity if each.confirmed else None, each.position.blocked, each.last, _money(each.value)),
             *(_average(each.cost), _money(each.open_result), _money(each.day_result)),
         )
         for each in holdings
@@ -98,7 +101,7 @@ def _order_row(order: Order) -> tuple[Cell, ...]:
 
 
 def _what(account: str, instrument: Instrument) -> tuple[Cell, ...]:
-    return account_id(account), instrument.symbol, None if instrument.isin == instrument.symbol else instrument.isin
+    return account, instrument.symbol, None if instrument.isin == instrument.symbol else instrument.isin
 
 
 def _money(amount: Decimal | None) -> Decimal | None:

@@ -14,3 +14,17 @@ def has_keyboard() -> bool:
         handle = wintypes.HANDLE(msvcrt.get_osfhandle(sys.stdin.fileno()))
         return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(wintypes.DWORD())))
     return True
+
+
+def discard_typed_ahead() -> None:
+    """What was typed before a question was shown is no answer to it."""
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+        from ctypes import wintypes
+
+        ctypes.windll.kernel32.FlushConsoleInputBuffer(wintypes.HANDLE(msvcrt.get_osfhandle(sys.stdin.fileno())))
+    else:
+        import termios
+
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)

@@ -1,8 +1,9 @@
 """When the exchange trades: its days, and a session's phases in Warsaw time. An auction is held as its call ends."""
 
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cache
 
+from arkusz.model.clock import WARSAW
 from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase
 
@@ -52,3 +53,13 @@ def schedule(kind: Kind) -> Schedule:
 
 def scheduled_phase(kind: Kind, at: time) -> Phase:
     return next((phase for phase, start in reversed(schedule(kind).items()) if start <= at), Phase.CLOSED)
+
+
+def session_close(day: date) -> datetime:
+    return datetime.combine(day, CASH_MARKET[Phase.CLOSED], WARSAW)
+
+
+def session_for(moment: datetime) -> date:
+    """The session in which an order given at that moment can first trade."""
+    day = moment.astimezone(WARSAW).date()
+    return day if moment < session_close(day) and is_session(day) else next_session(day)

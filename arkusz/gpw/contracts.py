@@ -1,7 +1,7 @@
 """What a derivative's symbol says about it, and what one unit of an instrument is worth."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from enum import Enum, auto
 
@@ -14,14 +14,18 @@ PUT_MONTHS = "MNOPQRSTUVWX"
 _FUTURE = re.compile(rf"F(?P<underlying>[A-Z0-9]{{3}})[{FUTURE_MONTHS}][0-9]{{2}}(?:20)?")
 _CURRENCIES = {"USD", "EUR", "GBP", "CHF"}
 _INDEX_MULTIPLIERS = {"W20": 20, "W40": 10}
-_USUAL_STOCK_MULTIPLIER = 100
 _STOCK_MULTIPLIERS = {
     "LPP": 1,
     **dict.fromkeys(["11B", "BDX", "CAR", "KRU", "KTY", "MBK", "PLW", "SPL", "TEN"], 10),
+    **dict.fromkeys(["CDR", "KGH", "PEO", "PKN", "PKO", "PZU"], 100),
     **dict.fromkeys(["ENA", "EUH", "MIL", "OPL", "PGE", "PXM", "SVE", "TPE"], 1000),
 }
 _OPTION_MULTIPLIER = 10
 _CURRENCY_MULTIPLIER = 1000
+
+
+Multipliers = Mapping[str, Decimal]
+"""The user's own, by symbol, ISIN or a future's underlying."""
 
 
 class FutureClass(Enum):
@@ -51,20 +55,21 @@ def future_class(instrument: Instrument) -> FutureClass | None:
     return FutureClass.CURRENCY if code in _CURRENCIES else FutureClass.STOCK
 
 
-def multiplier(instrument: Instrument) -> int | None:
-    """Złoty per unit of price, or None where it is not known: no venue gives a bond's nominal."""
+def multiplier(instrument: Instrument, own: Multipliers | None = None) -> Decimal | int | None:
+    """Złoty per unit of price, or None where it is not known: no venue gives it."""
     if instrument.kind in (Kind.SHARE, Kind.ETF):
         return 1
+    code, chosen = underlying(instrument), {name.upper(): value for name, value in (own or {}).items()}
+    for name in (instrument.isin, instrument.symbol.upper(), code):
+        if name in chosen:
+            return chosen[name]
     if instrument.kind is Kind.OPTION:
         return _OPTION_MULTIPLIER if instrument.symbol.startswith("OW20") else None
-    code = underlying(instrument)
-    if code is None:
-        return None
-    if code in _CURRENCIES:
-        return _CURRENCY_MULTIPLIER
-    return _INDEX_MULTIPLIERS.get(code) or _STOCK_MULTIPLIERS.get(code, _USUAL_STOCK_MULTIPLIER)
+    return _CURRENCY_MULTIPLIER if code in _CURRENCIES else (_INDEX_MULTIPLIERS | _STOCK_MULTIPLIERS).get(code or "")
 
 
-def value_of(instrument: Instrument, quantity: int, price: Decimal | None) -> Decimal | None:
-    unit = multiplier(instrument)
+def value_of(
+    instrument: Instrument, quantity: int, price: Decimal | None, own: Multipliers | None = None
+) -> Decimal | None:
+    unit = multiplier(instrument, own)
     return None if unit is None or price is None else price * quantity * unit

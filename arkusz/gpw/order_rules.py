@@ -20,7 +20,7 @@ from arkusz.model.numbers import MAX_QUANTITY, PRICE_CEILING, PRICE_DECIMALS, de
 from arkusz.model.orders import OrderType, Side, Terms, Validity
 
 _RESTING = (Validity.DAY, Validity.UNTIL_CANCELLED, Validity.UNTIL_DATE, Validity.UNTIL_TIME)
-_AUCTION = (Validity.NEXT_AUCTION, Validity.CLOSING_AUCTION)
+AUCTION_VALIDITIES = (Validity.NEXT_AUCTION, Validity.CLOSING_AUCTION)
 IMMEDIATE = (Validity.IMMEDIATE, Validity.FILL_OR_KILL)
 
 
@@ -33,8 +33,10 @@ class TypeRules(Struct, frozen=True):
 
 
 TYPE_RULES = {
-    OrderType.LIMIT: TypeRules(_RESTING + IMMEDIATE + _AUCTION, min_quantity=True, iceberg=True, at_last=True),
-    OrderType.PKC: TypeRules(_RESTING + IMMEDIATE + _AUCTION),
+    OrderType.LIMIT: TypeRules(
+        _RESTING + IMMEDIATE + AUCTION_VALIDITIES, min_quantity=True, iceberg=True, at_last=True
+    ),
+    OrderType.PKC: TypeRules(_RESTING + IMMEDIATE + AUCTION_VALIDITIES),
     # PCR for the closing auction is the same order as PCRO, and goes by that name.
     OrderType.PCR: TypeRules((*_RESTING, *IMMEDIATE, Validity.NEXT_AUCTION), min_quantity=True),
     OrderType.PCRO: TypeRules((Validity.OPENING_AUCTION, Validity.CLOSING_AUCTION)),
@@ -72,7 +74,7 @@ class Breach(Struct, frozen=True):
 
 
 def allows_min_quantity(order_type: OrderType, validity: Validity) -> bool:
-    return TYPE_RULES[order_type].min_quantity and validity not in (Validity.FILL_OR_KILL, *_AUCTION)
+    return TYPE_RULES[order_type].min_quantity and validity not in (Validity.FILL_OR_KILL, *AUCTION_VALIDITIES)
 
 
 def allows_iceberg(order_type: OrderType, validity: Validity) -> bool:

@@ -6,17 +6,20 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import groupby, islice
 
+from arkusz.model.clock import Clock
 from arkusz.model.market import Bar
 
 MOST_BARS = 1100  # two sessions; the chart reads longer spans from the store
 DAY_MINUTES = 24 * 60
 _MINUTE = timedelta(minutes=1)
+_CLOCK_TOLERANCE = timedelta(minutes=10)
 
 
 class MinuteBars:
     """One instrument's one-minute bars, oldest first."""
 
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
         self.bars: list[Bar] = []
         self.loaded = False
         """The earlier bars are here, from the store or the venue."""
@@ -33,10 +36,11 @@ class MinuteBars:
             del self.bars[:-MOST_BARS]
         elif maybe_counted:
             return
-        else:  # a trade that is reported late joins the newest bar
-            old = self.bars[-1]
-            bar = Bar(old.start, old.open, max(old.high, price), min(old.low, price), price, old.volume + size)
-            self.bars[-1] = bar
+        elif time < self.bars[-1].start:
+            self._add_earlier(time, price, size)
+            return
+        else:
+            self.bars[-1] = bar = _with_trade(self.bars[-1], price, size)
         self._unsaved[bar.start] = bar
 
     def replace(self, bars: Sequence[Bar]) -> None:
@@ -48,8 +52,30 @@ class MinuteBars:
         return self.bars[bisect_left(self.bars, day, key=lambda bar: bar.start.date()) :]
 
     def take_unsaved(self) -> list[Bar]:
-        unsaved, self._unsaved = list(self._unsaved.values()), {}
-        return unsaved
+        """One from the future waits, since it may yet prove to be a stray."""
+        latest = self._clock() + _CLOCK_TOLERANCE
+        return [self._unsaved.pop(start) for start in list(self._unsaved) if start <= latest]
+
+    def _add_earlier(self, time: datetime, price: Decimal, size: int) -> None:
+        """Either this trade is late, or the newest bar is a stray: alone, and ahead of both it and the clock."""
+        newest, start = self.bars[-1], time.replace(second=0, microsecond=0)
+        others = (time, self._clock(), *(bar.start for bar in self.bars[-2:-1]))
+        if newest.start > max(others) + _CLOCK_TOLERANCE:
+            self._unsaved.pop(newest.start, None)
+            self.replace(self.bars[:-1])
+            self.add(time, price, size)
+            return
+        index = bisect_left(self.bars, start, key=lambda bar: bar.start)
+        if (old := self.bars[index]).start == start:
+            self.bars[index] = _with_trade(old, price, size)
+        else:
+            self.bars.insert(index, Bar(start, price, price, price, price, Decimal(size)))
+        self._unsaved[start] = self.bars[index]
+        del self.bars[:-MOST_BARS]
+
+
+def _with_trade(bar: Bar, price: Decimal, size: int) -> Bar:
+    return Bar(bar.start, bar.open, max(bar.high, price), min(bar.low, price), price, bar.volume + size)
 
 
 def interval_start(time: datetime, minutes: int) -> datetime:

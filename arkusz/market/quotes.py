@@ -4,12 +4,13 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
+from typing import get_args
 
 from arkusz.gpw.listings import is_called
 from arkusz.gpw.ticks import FINEST_BAND, TickGrid, infer_band, tick_grid
 from arkusz.market.bars import MinuteBars
-from arkusz.model.clock import Clock
-from arkusz.model.events import BookReset, EarlierBars, InstrumentRefused, SessionChanged, Statistic
+from arkusz.model.clock import Clock, warsaw_now
+from arkusz.model.events import BookReset, EarlierBars, InstrumentRefused, SessionChanged, Statistic, StatisticName
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.market import BOOK_DEPTH, Level, Phase, Trade, TradingStatus
 from arkusz.model.numbers import decimals_of
@@ -21,7 +22,7 @@ TAPE_LENGTH = 200
 class Quote:
     """What is known of one instrument. None means that the venue has not said."""
 
-    def __init__(self, instrument: Instrument, band: int | None = None) -> None:
+    def __init__(self, instrument: Instrument, band: int | None = None, clock: Clock = warsaw_now) -> None:
         self.instrument = instrument
         self.revision = 0
         self.slots: dict[Side, list[Level | None]] = {side: [None] * BOOK_DEPTH for side in Side}
@@ -44,7 +45,7 @@ class Quote:
         self.tape: deque[tuple[Trade, int]] = deque(maxlen=TAPE_LENGTH)
         """Trades with their direction, newest first."""
         self.trades_seen = 0
-        self.bars = MinuteBars()
+        self.bars = MinuteBars(clock)
         self.expects_repeat = True
         self._fixed_band = band
         self._band = 1
@@ -111,7 +112,7 @@ class QuoteBoard:
 
     def quote(self, instrument: Instrument) -> Quote:
         """An empty one for an instrument that is not watched."""
-        return self.by_isin.get(instrument.isin) or Quote(instrument, self._band_of(instrument))
+        return self.by_isin.get(instrument.isin) or Quote(instrument, self._band_of(instrument), self._clock)
 
     def decimals(self, instrument: Instrument) -> int:
         quote = self.by_isin.get(instrument.isin)
@@ -133,6 +134,12 @@ class QuoteBoard:
             quote = self.by_isin[isin] = Quote(old.instrument, self._band_of(old.instrument))
             quote.tape, quote.trades_seen, quote.bars = old.tape, old.trades_seen, old.bars
             quote.last_time = old.last_time
+            self.changed.add(isin)
+
+    def begin_day(self) -> None:
+        for isin, quote in self.by_isin.items():
+            for name in get_args(StatisticName):
+                setattr(quote, name, None)
             self.changed.add(isin)
 
     def reset(self, event: BookReset) -> None:

@@ -4,6 +4,7 @@ from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
+from msgspec.structs import force_setattr
 
 from arkusz.language import N_, _
 from arkusz.model.instruments import Instrument
@@ -84,6 +85,9 @@ class Account(Struct, frozen=True):
     funds: dict[str, Decimal]
     positions: tuple[Position, ...]
 
+    def __post_init__(self) -> None:
+        force_setattr(self, "number", account_id(self.number))
+
     @property
     def free_funds(self) -> Decimal | None:
         return self.funds.get("spendable", self.funds.get("cash"))
@@ -93,5 +97,5 @@ class Account(Struct, frozen=True):
 
 
 def account_id(number: str) -> str:
-    """The broker writes one account as both `123456` and `123456 PLN`."""
-    return number.removesuffix(" PLN")
+    """The broker writes one account as both `123456` and `123456 PLN`. Every value that names one holds the first."""
+    return number.removesuffix(" PLN").rstrip()

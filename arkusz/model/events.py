@@ -6,9 +6,10 @@ from enum import StrEnum
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import force_setattr
 
 from arkusz.language import N_, _
-from arkusz.model.accounts import Account
+from arkusz.model.accounts import Account, account_id
 from arkusz.model.instruments import Instrument
 from arkusz.model.market import Bar, Level, NewsItem, Phase, Trade, TradingStatus
 from arkusz.model.orders import Operation, Side, Status, Terms
@@ -51,6 +52,10 @@ class ReplayStarted(Struct, frozen=True):
     """The broker is about to repeat the day's orders, and perhaps their fills."""
 
 
+class ReplayPaused(Struct, frozen=True):
+    """A replay that has no end marker has gone quiet. Trading can begin, but more orders may yet be listed."""
+
+
 class ReplayEnded(Struct, frozen=True):
     """An order that has not been reported by now is one that the broker did not list."""
 
@@ -65,6 +70,10 @@ class Delay(Struct, frozen=True):
 
 class Subscribed(Struct, frozen=True):
     """The venue has accepted the filter."""
+
+
+class QuotesPaused(Struct, frozen=True):
+    """The filter is being changed, and no quotes come until the next `Subscribed`."""
 
 
 class QuotesRefused(Struct, frozen=True):
@@ -140,6 +149,9 @@ class Fill(Struct, frozen=True, kw_only=True, omit_defaults=True):
     time: datetime | None
     fee: Decimal | None = None
 
+    def __post_init__(self) -> None:
+        force_setattr(self, "account", account_id(self.account))
+
 
 class CancelReject(Struct, frozen=True, kw_only=True):
     """A refusal that came after the acknowledgement. It may name neither the operation nor the order."""
@@ -170,6 +182,7 @@ Event = (
     | SessionChanged
     | EarlierBars
     | Subscribed
+    | QuotesPaused
     | QuotesRefused
     | BookReset
     | InstrumentRefused
@@ -181,6 +194,7 @@ Event = (
     | LinkChanged
     | LoggedIn
     | ReplayStarted
+    | ReplayPaused
     | ReplayEnded
     | Heartbeat
     | Delay

@@ -5,8 +5,10 @@ from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
+from msgspec.structs import force_setattr
 
 from arkusz.language import N_, _, pgettext
+from arkusz.model.accounts import account_id
 from arkusz.model.instruments import Instrument
 
 
@@ -134,6 +136,9 @@ class Terms(Struct, frozen=True, kw_only=True, omit_defaults=True):
     trigger_price: Decimal | None = None
     deferred: Deferred | None = None
     foreign: str = ""
+
+    def __post_init__(self) -> None:
+        force_setattr(self, "account", account_id(self.account))
 
 
 class Status(StrEnum):

@@ -6,12 +6,15 @@ The journal stores these by their field names. Renaming one takes a migration.
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
+from operator import attrgetter
 
 from msgspec import Struct, field
 
 from arkusz.language import N_, _, pgettext
 from arkusz.model.events import Fill
 from arkusz.model.orders import Operation, Status, Terms
+
+_QUANTITY = attrgetter("quantity")
 
 
 class Outcome(StrEnum):
@@ -76,6 +79,14 @@ class Request(Struct, kw_only=True, omit_defaults=True, eq=False):
     provisional: bool = False
 
 
+class Execution(Struct, frozen=True):
+    """A fill as a position sees it. A sale's quantity is negative, and one known only from a total has no price."""
+
+    time: float
+    quantity: int
+    price: Decimal | None
+
+
 class Note(Struct, frozen=True):
     time: datetime
     text: str
@@ -94,6 +105,8 @@ class Order(Struct, kw_only=True, omit_defaults=True, eq=False):
     venue_order_id: str | None = field(default=None, name="handle")
     reported_filled: int = 0
     reported_at: datetime | None = None
+    filled_at: datetime | None = None
+    """When `reported_filled` was last seen to grow."""
     surplus: int = 0
     """How far the fills that were reported exceed the total that the broker gave when asked."""
     superseded: list[Terms] = []
@@ -124,12 +137,32 @@ class Order(Struct, kw_only=True, omit_defaults=True, eq=False):
 
     @property
     def quantity_in_fills(self) -> int:
-        return sum(fill.quantity for fill in self.fills)
+        return sum(map(_QUANTITY, self.fills))
 
     @property
     def filled(self) -> int:
         """The broker's total is the authority, but a fill that it has not caught up with counts too."""
         return max(self.reported_filled, min(self.quantity_in_fills - self.surplus, self.terms.quantity))
+
+    @property
+    def unconfirmed(self) -> int:
+        """How much of `filled` the broker's total lacks, if a repeated fill could be the reason."""
+        return self.filled - self.reported_filled if len(self.fills) > 1 else 0
+
+    @property
+    def unpriced(self) -> Execution | None:
+        """What the broker's total has and the fills lack, at the latest time that it can have traded."""
+        missing = self.filled - self.quantity_in_fills
+        time = (self.filled_at or self.updated).timestamp()
+        return Execution(time, missing * self.terms.side.sign, None) if missing else None
+
+    @property
+    def executions(self) -> list[Execution]:
+        sign = self.terms.side.sign
+        priced = [
+            Execution((each.time or self.updated).timestamp(), each.quantity * sign, each.price) for each in self.fills
+        ]
+        return [*priced, *filter(None, [self.unpriced])]
 
     @property
     def remaining(self) -> int:

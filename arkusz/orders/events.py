@@ -54,5 +54,9 @@ class Contradiction(Discrepancy):
     """The status or the terms, as they are shown, may be wrong."""
 
 
+class SeenWorking(Contradiction):
+    """It seems to have ended, and a report says that it has not."""
+
+
 class Verified(OrderEvent):
     """A report has put an end to any discrepancy."""

@@ -1,4 +1,4 @@
-"""Tells a replayed fill from a new one."""
+"""Tells a repeated fill from a new one."""
 
 from collections import Counter
 
@@ -7,29 +7,42 @@ from arkusz.model.records import Order
 
 
 class FillDedup:
-    """Two real fills can be alike in everything. So each login may repeat a known fill once, and no more."""
+    """A broker repeats fills, and two real ones can be alike in everything. Only its total tells which is which."""
 
     def __init__(self) -> None:
-        self._expected: dict[str | None, Counter[tuple[object, ...]]] = {}
+        self._replayed: dict[str, Counter[tuple[object, ...]]] = {}
         self._set_aside: dict[str | None, list[Fill]] = {}
 
-    def is_repeat(self, order: Order, fill: Fill) -> bool:
-        expected = self._expected.setdefault(order.order_id, Counter(map(_signature, order.fills)))
-        if not expected[_signature(fill)]:
-            return False
+    def is_known(self, order: Order, fill: Fill) -> bool:
+        signature = _signature(fill)
+        return any(each.execution_id == fill.execution_id and _signature(each) == signature for each in order.fills)
+
+    def is_replayed(self, order: Order, fill: Fill) -> bool:
+        """A replay may repeat once each fill that was known before it."""
+        if fill.order_id not in self._replayed:
+            self._replayed[fill.order_id] = Counter(map(_signature, order.fills))
+        expected = self._replayed[fill.order_id]
         expected[_signature(fill)] -= 1
-        return True
+        return expected[_signature(fill)] >= 0
 
     def set_aside(self, fill: Fill) -> None:
-        """It looks like a repeat, but came when no replay was under way."""
         self._set_aside.setdefault(fill.order_id, []).append(fill)
 
+    def holds_any(self, order: Order) -> bool:
+        return bool(self._set_aside.get(order.order_id))
+
+    def discard(self, order: Order) -> None:
+        self._set_aside.pop(order.order_id, None)
+
     def proven_real(self, order: Order) -> list[Fill]:
-        """Those that were set aside, once the broker's total is larger by exactly their quantity."""
-        fills = self._set_aside.get(order.order_id, [])
-        if fills and sum(fill.quantity for fill in fills) == order.reported_filled - order.quantity_in_fills:
-            return self._set_aside.pop(order.order_id)
-        return []
+        """Those set aside that make up the rest of the broker's total, if there is only one way to make it up."""
+        fills, missing = self._set_aside.get(order.order_id, []), order.reported_filled - order.quantity_in_fills
+        all_alike = len({(fill.quantity, fill.price) for fill in fills}) == 1
+        proven = fills[: max(missing, 0) // fills[0].quantity] if all_alike else fills.copy()
+        if sum(fill.quantity for fill in proven) != missing:
+            return []
+        del fills[: len(proven)]
+        return proven
 
 
 def _signature(fill: Fill) -> tuple[object, ...]:

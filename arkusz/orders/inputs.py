@@ -11,7 +11,7 @@ from arkusz.venues.protocol import Answer
 
 
 class Moment(Struct, frozen=True):
-    """The exchange's time, this machine's, and when the replay that is under way began, if one is."""
+    """The exchange's time, the blotter's steady clock, and when the replay that is under way began, if one is."""
 
     time: datetime
     stamp: float
@@ -61,6 +61,10 @@ class Dismissed(Struct):
     """The user has checked with the broker, and wants to hear no more of it."""
 
 
+class ClockSetBack(Struct):
+    seconds: float
+
+
 class Merged(Struct):
     """`found` was taken for an order from elsewhere, and is this one."""
 
@@ -75,5 +79,5 @@ class Split(Struct):
 
 Input = (
     Sent | Withdrawn | Answered | Unanswered | ChangeRejected | StatusAnswered | ReplayChecked | Unverified | Dismissed
-) | (Merged | Split | OrderReport | Fill | Instrument)
+) | (ClockSetBack | Merged | Split | OrderReport | Fill | Instrument)
 """An `Instrument` is the listed form of the order's own."""

@@ -35,7 +35,7 @@ _STATUS_EVENTS = {
 # What the broker has said of an order, as against what was asked of it here.
 _REPORTED_FIELDS = (
     *("order_id", "venue_order_id", "former_venue_order_ids", "terms", "superseded", "status"),
-    *("reported_filled", "reported_at", "surplus", "fills"),
+    *("reported_filled", "reported_at", "filled_at", "surplus", "fills"),
 )
 
 
@@ -64,7 +64,7 @@ class _Transition:
                 self._on_fill(happened)
             case Instrument():
                 order.terms = replace(order.terms, instrument=happened)
-                self.events.append(OrderEvent(order))
+                self._flag(OrderEvent)
             case inputs.Sent(request):
                 self._on_sent(request)
             case inputs.Withdrawn():
@@ -87,6 +87,11 @@ class _Transition:
                 self._emit(events.TimedOut, _("The broker's reports on it disagree"), Topic.UNKNOWN)
             case inputs.Dismissed():
                 self._on_dismissed()
+            case inputs.ClockSetBack(seconds):
+                order.stamp -= seconds
+                for request in order.requests:
+                    request.stamp -= seconds
+                self._flag(OrderEvent)
             case inputs.Merged(found):
                 self._on_merged(found)
             case inputs.Split(other):
@@ -193,7 +198,7 @@ class _Transition:
             self._take_filled(report)
             if report.venue_order_id not in order.former_venue_order_ids:
                 self._take_venue_order_id(report)  # a replace may give the order a new one, and end the old
-            self._flag(events.Contradiction)
+            self._flag(events.SeenWorking if report.status and report.status.is_working else events.Contradiction)
         else:
             if not (change and change.outcome is Outcome.UNKNOWN):  # a fill's report says nothing of that
                 self._flag(events.Verified)
@@ -221,7 +226,8 @@ class _Transition:
             self._flag(events.Discrepancy)  # until a snapshot agrees
         else:
             order.surplus = 0
-        text = _("Filled {quantity} at {price} ({filled} of {total})").format(
+        of_total = _("Filled {quantity} at {price} ({filled} of {total})")
+        text = (_("Filled {quantity} at {price}") if lacks_type(order.terms) else of_total).format(
             quantity=format_quantity(fill.quantity),
             price=format_price(fill.price, fill.instrument.kind.least_decimals),
             filled=format_quantity(order.filled),
@@ -244,9 +250,10 @@ class _Transition:
         changes = ", ".join(differences(terms_before, order.terms)) if order.terms is not terms_before else ""
         if changes and not (told or lacks_type(terms_before)):
             self._emit(events.Replaced, _("Changed at the broker: {changes}").format(changes=changes), Topic.INFO)
-        if status is not status_before and (report.text or not status.is_working):
+        revived = status_before is Status.ARCHIVED and status.is_working
+        if status is not status_before and (report.text or revived or not status.is_working):
             self._emit_status(report.text)
-        if status in IN_BETWEEN or order.quantity_in_fills - order.surplus > order.reported_filled:
+        if revived or status in IN_BETWEEN or order.quantity_in_fills - order.surplus > order.reported_filled:
             self._flag(events.Discrepancy)
 
     def _take_filled(self, report: OrderReport) -> None:
@@ -255,7 +262,7 @@ class _Transition:
         if filled is None and report.status is Status.FILLED:
             filled = (report.terms or order.terms).quantity
         if filled is not None and filled > order.reported_filled:
-            order.reported_filled = filled
+            order.reported_filled, order.filled_at = filled, max(self.now.time, report.time or self.now.time)
             order.surplus = min(order.surplus, max(order.quantity_in_fills - filled, 0))
             self._emit(OrderEvent)
 
@@ -283,7 +290,7 @@ class _Transition:
         order = self.order
         if states.has_run_out(order, self.now.time):
             self._end_unseen(Status.ARCHIVED, Status.ARCHIVED.label)
-            text = _("Ended while arkusz was away. The statement shows whether more was filled")
+            text = _("Its validity has run out. The statement shows whether more was filled")
             self._emit(events.Expired, text, Topic.INFO)
         else:
             order.status = Status.UNKNOWN
@@ -353,5 +360,5 @@ class _Transition:
         self.events.append(replace(event, topic=None) if self._is_old_news else event)
 
     def _flag(self, kind: type[OrderEvent]) -> None:
-        """What is thought of the order's reports is not a change to it."""
+        """An event that does not count as something that happened at the broker."""
         self.events.append(kind(self.order))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
-from arkusz.model.accounts import account_id
+from arkusz.model.instruments import Instrument
 from arkusz.model.orders import Status, Terms
 from arkusz.model.records import Order
 from arkusz.orders.states import same_terms
@@ -16,8 +16,13 @@ def is_orphan(order: Order) -> bool:
     return not order.has_number and order.status in (Status.SENDING, Status.UNKNOWN)
 
 
+def same_instrument(one: Instrument, other: Instrument) -> bool:
+    """A message that names only the symbol has it in the ISIN's place."""
+    return one.isin in (other.isin, other.symbol) or one.symbol == other.isin
+
+
 def same_holding(one: Terms, other: Terms) -> bool:
-    return one.instrument.isin == other.instrument.isin and account_id(one.account) == account_id(other.account)
+    return same_instrument(one.instrument, other.instrument) and one.account == other.account
 
 
 def candidates(orphan: Order, orders: Iterable[Order]) -> list[Order]:

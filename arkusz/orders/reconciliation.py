@@ -15,7 +15,7 @@ from arkusz.orders.discrepancies import Discrepancies
 from arkusz.orders.events import OrderEvent
 from arkusz.orders.fill_dedup import FillDedup
 from arkusz.orders.orphans import is_orphan, sure_matches
-from arkusz.orders.states import is_refusable
+from arkusz.orders.states import has_run_out, is_refusable
 from arkusz.venues.protocol import Acknowledged, Answer, NoAnswer, Reject
 
 _CONFIRMATION_SECONDS = 10.0
@@ -24,17 +24,19 @@ _CONFIRMATION_SECONDS = 10.0
 class Reconciler:
     """`by_terms` is for a venue whose reports do not echo the client order ID."""
 
-    def __init__(self, blotter: Blotter, notices: Notices, *, by_terms: bool) -> None:
+    def __init__(self, blotter: Blotter, discrepancies: Discrepancies, notices: Notices, *, by_terms: bool) -> None:
         self._blotter = blotter
         self._notices = notices
         self._by_terms = by_terms
         self._fills = FillDedup()
-        self.discrepancies = Discrepancies()
+        self.discrepancies = discrepancies
+        self._to_prove: dict[Order, None] = {}
+        self._replay_began = 0.0
         self.reports_heard: Counter[str] = Counter()
         """By client order ID, since the last replay began."""
-        blotter.events.subscribe(self.discrepancies.on_event)
 
-    def on_report(self, report: OrderReport) -> None:
+    def on_report(self, report: OrderReport) -> bool:
+        """False if it is about an order that may be live, and says too little to show it."""
         order = self._blotter.orders.get(report.client_order_id or "")
         instrument = report.terms.instrument if report.terms else None
         order = order or self._find(report.order_id, report.venue_order_id, instrument)
@@ -43,14 +45,17 @@ class Reconciler:
         if order is None:
             if report.status is not Status.REJECTED:  # one that was refused to another program is no news
                 self._notices.post(Topic.WARNING, _("A report came for an order that is not known here"))
-            return
+            return report.status is not None and not report.status.is_open
         self.reports_heard[order.client_order_id] += 1
         self._apply_report(order, report)
         if order.is_external:
             self._match_orphans()
+        return True
 
     def on_status(self, order: Order, report: OrderReport) -> None:
         self._apply_report(order, inputs.StatusAnswered(report))
+        self.prove_fills()
+        self._fills.discard(order)
 
     def on_fill(self, fill: Fill) -> None:
         order = self._find(fill.order_id, None, fill.instrument)
@@ -58,14 +63,26 @@ class Reconciler:
             known = {name: getattr(fill, name) for name in ("account", "instrument", "side", "quantity")}
             order = self._blotter.external(Terms(**known, type=OrderType.OTHER, validity=Validity.OTHER), fill.time)
         self.reports_heard[order.client_order_id] += 1
-        if not self._fills.is_repeat(order, fill):
-            self._blotter.apply(order, fill)
-        elif self._blotter.replay_began is None:
+        if self._blotter.replay_began is not None and self._fills.is_replayed(order, fill):
+            return
+        if self._fills.is_known(order, fill):
             self._fills.set_aside(fill)
-            self.discrepancies.add(order)
+            self._to_prove[order] = None
+        else:
+            self._blotter.apply(order, fill)
+
+    def prove_fills(self) -> None:
+        """At the end of a batch, and of a replay, since the fill that a total calls for may be right behind it."""
+        if self._to_prove and self._blotter.replay_began is None:
+            orders, self._to_prove = self._to_prove, {}
+            for order in map(self._blotter.current, orders):
+                for fill in self._fills.proven_real(order):
+                    self._blotter.apply(order, fill)
+                if self._fills.holds_any(order) and order.state.is_open:
+                    self.discrepancies.add(order)
 
     def on_cancel_reject(self, reject: CancelReject) -> None:
-        blotter, stamp = self._blotter, self._blotter.now().stamp
+        blotter, stamp = self._blotter, self._blotter.stamp()
         named = blotter.find(reject.order_id, reject.venue_order_id)
         if reject.order_id or reject.venue_order_id:
             requests = [(named, request) for request in named.changes] if named else []
@@ -96,23 +113,34 @@ class Reconciler:
             self._blotter.apply(order, inputs.Answered(request, answer))
 
     def start_replay(self) -> None:
-        self._blotter.replay_began = self._blotter.now().stamp
+        self._blotter.replay_began = self._replay_began = self._blotter.stamp()
         self.reports_heard.clear()
-        self._fills = FillDedup()
+        self._fills, self._to_prove = FillDedup(), {}
 
-    def end_replay(self) -> None:
+    def pause_replay(self) -> None:
+        """Act on the orders that have been listed."""
         blotter = self._blotter
         self._match_orphans(replay_ended=True)
         for order in blotter.open_orders():
-            if self.reports_heard[order.client_order_id]:
-                if order.status is Status.WORKING and not self.discrepancies.is_contradicted(order):
-                    blotter.apply(order, inputs.ReplayChecked(listed=True))
-            elif order.status.is_working and order.stamp < (blotter.replay_began or 0):
-                blotter.apply(order, inputs.ReplayChecked(listed=False))
-            elif order.status is Status.UNKNOWN and not order.has_number:
+            listed = self.reports_heard[order.client_order_id]
+            if listed and order.status is Status.WORKING and not self.discrepancies.is_contradicted(order):
+                blotter.apply(order, inputs.ReplayChecked(listed=True))
+        self.archive_run_out(self._unlisted())
+        blotter.replay_began = None
+
+    def end_replay(self) -> None:
+        """Act on those that have not."""
+        for order in self._unlisted():
+            self._blotter.apply(order, inputs.ReplayChecked(listed=False))
+        for order in self._blotter.open_orders():
+            if order.status is Status.UNKNOWN and not order.has_number:
                 message = _("{order}: the broker's list has no sure match").format(order=headline(order.terms))
                 self._notices.post(Topic.UNKNOWN, message, order.client_order_id)
-        blotter.replay_began = None
+
+    def archive_run_out(self, unlisted: list[Order]) -> None:
+        for order in unlisted:
+            if order.status.is_working and has_run_out(order, self._blotter.clock()):
+                self._blotter.apply(order, inputs.ReplayChecked(listed=False))
 
     def recover(self) -> None:
         """A request that the journal has, and whose end it has not, was in flight when the program stopped."""
@@ -123,7 +151,7 @@ class Reconciler:
 
     def expire_changes(self) -> None:
         """An acknowledged change that the exchange never confirms is unknown, like one that was never acknowledged."""
-        overdue = self._blotter.now().stamp - _CONFIRMATION_SECONDS
+        overdue = self._blotter.stamp() - _CONFIRMATION_SECONDS
         for order in self._blotter.open_orders():
             for request in order.changes:
                 if request.outcome is Outcome.PENDING and request.answered and request.stamp < overdue:
@@ -138,14 +166,18 @@ class Reconciler:
         if found in self.discrepancies:
             self.discrepancies.add(ours, contradiction=self.discrepancies.is_contradicted(found))
 
+    def _unlisted(self) -> list[Order]:
+        earlier = (order for order in self._blotter.open_orders() if order.stamp < self._replay_began)
+        return [order for order in earlier if order.status.is_working and not self.reports_heard[order.client_order_id]]
+
     def _find(self, order_id: str | None, venue_order_id: str | None, instrument: Instrument | None) -> Order | None:
         order = self._blotter.find(order_id, venue_order_id)
         return self._blotter.recall(order_id, instrument) if order is None and order_id and instrument else order
 
     def _apply_report(self, order: Order, report: OrderReport | inputs.StatusAnswered) -> None:
         self._blotter.apply(order, report)
-        for fill in self._fills.proven_real(order):
-            self._blotter.apply(order, fill)
+        if self._fills.holds_any(order):
+            self._to_prove[order] = None
 
     def _identify(self, order: Order, answer: Answer) -> Answer:
         """The answer to a new order says which of the broker's it is. Reports may have come first."""

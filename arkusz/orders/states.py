@@ -4,13 +4,15 @@ from datetime import datetime
 
 from msgspec.structs import replace
 
+from arkusz.gpw.calendar import session_close, session_for
 from arkusz.model.events import OrderReport
-from arkusz.model.orders import Operation, OrderType, Status, Terms
+from arkusz.model.orders import Operation, OrderType, Status, Terms, Validity
 from arkusz.model.records import Order, Outcome, Request
 
 # Reports travel on two sockets and may come in any order, so:
 #  - an order that may still trade believes any report;
 #  - one that has ended does not come back to life, though it may turn out to have been filled;
+#  - an archived one may only have been missed, so it believes any report too;
 #  - only the broker's answer to a direct question overrules this table.
 # SENDING, UNKNOWN, NOT_SENT and DISMISSED are reached by the fate of our own request, never by a report.
 _ENDED = frozenset({Status.FILLED, Status.CANCELLED, Status.EXPIRED, Status.ARCHIVED, Status.REJECTED})
@@ -27,7 +29,7 @@ BELIEVES: dict[Status, frozenset[Status]] = {
     Status.CANCELLED: frozenset({Status.CANCELLED, Status.FILLED}),
     Status.EXPIRED: frozenset({Status.EXPIRED, Status.FILLED}),
     Status.REJECTED: frozenset({Status.REJECTED, Status.FILLED}),
-    Status.ARCHIVED: _ENDED,
+    Status.ARCHIVED: _ANY,
 }
 AFTER_FAILURE = {Outcome.REFUSED: Status.REJECTED, Outcome.NOT_SENT: Status.NOT_SENT, Outcome.UNKNOWN: Status.UNKNOWN}
 """The status of a new order whose request ended so."""
@@ -85,8 +87,25 @@ def with_earlier_fills(order: Order, report: OrderReport) -> OrderReport:
 
 
 def has_run_out(order: Order, now: datetime) -> bool:
-    today, terms = now.date(), order.terms
-    return (terms.expire_date or (today if terms.validity.outlives_the_day else order.updated.date())) < today
+    """One that was given, or last heard of, after the close or on a day off is for the next session."""
+    terms, since = order.terms, max(order.created, order.updated)
+    if terms.expire_date:
+        return now >= session_close(terms.expire_date)
+    if terms.validity.outlives_the_day or now < session_close(since.date()):
+        return False
+    return now >= session_close(session_for(since))
+
+
+def is_todays(order: Order, now: datetime) -> bool:
+    """One that ran out on an earlier day is not, though that was only learnt today."""
+    today = now.date()
+    if order.state.is_open or order.updated.date() < today:
+        return order.state.is_open
+    if order.status not in (Status.ARCHIVED, Status.EXPIRED) or (order.filled_at and order.filled_at.date() >= today):
+        return True
+    if order.created.date() >= today or order.terms.validity is Validity.UNTIL_CANCELLED:
+        return True
+    return (order.terms.expire_date or session_for(order.created)) >= today
 
 
 def is_refusable(request: Request, stamp: float) -> bool:

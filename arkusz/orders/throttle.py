@@ -1,11 +1,9 @@
 """The broker's limits on operations: so many in a window, and so many a day on each account."""
 
-import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 
-from arkusz.model.accounts import account_id
 from arkusz.model.records import Order, Outcome, Request
 from arkusz.venues.protocol import Offer
 
@@ -15,7 +13,8 @@ _MARGIN = 1.05  # the broker's clock is not ours
 class Throttle:
     """Counts the journalled requests themselves, so the counts hold across restarts."""
 
-    def __init__(self, offer: Offer) -> None:
+    def __init__(self, offer: Offer, stamp: Callable[[], float]) -> None:
+        self._stamp = stamp
         self._offer = offer
         self.queued_cancels: list[Order] = []
         self.cancels_sent = 0
@@ -46,7 +45,7 @@ class Throttle:
 
     def wait(self) -> float:
         """Seconds until one more operation fits in the window."""
-        most, window, now = self._offer.operations_per_window, self._offer.window_seconds * _MARGIN, time.time()
+        most, window, now = self._offer.operations_per_window, self._offer.window_seconds * _MARGIN, self._stamp()
 
         def leaves(request: Request) -> float:
             # The broker counts a request when it gets to it, which for an unanswered one may be at any moment.
@@ -59,4 +58,4 @@ class Throttle:
         return max(sorted(map(leaves, self._recent))[-most], 0.0)
 
     def _of_day(self, day: date, account: str) -> list[Request]:
-        return self._requests.setdefault((day, account_id(account)), [])
+        return self._requests.setdefault((day, account), [])

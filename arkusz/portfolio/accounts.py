@@ -1,6 +1,6 @@
 """The accounts of the latest statement, and which of them an order goes to."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -27,7 +27,7 @@ class Accounts:
         self.clear()
 
     def clear(self) -> None:
-        self._accounts = {number: Account(number, AccountKind.OTHER, {}, ()) for number in self._configured}
+        self._accounts = {account_id(number): Account(number, AccountKind.OTHER, {}, ()) for number in self._configured}
         self.revision += 1
 
     @property
@@ -36,18 +36,20 @@ class Accounts:
         kinds = list(AccountKind)
         return sorted(self._accounts.values(), key=lambda each: (kinds.index(each.kind), "-" not in each.number))
 
-    def update(self, account: Account, complete: Callable[[Instrument], Instrument]) -> None:
+    def update(self, account: Account, complete: Callable[[Instrument], Instrument]) -> Account:
         positions = tuple(replace(held, instrument=complete(held.instrument)) for held in account.positions)
-        self._accounts[account_id(account.number)] = replace(account, positions=positions)
+        self._accounts[account.number] = account = replace(account, positions=positions)
         self.revision += 1
+        return account
 
     def get(self, number: str) -> Account | None:
         return self._accounts.get(account_id(number))
 
     def named(self, name: str) -> Account:
         """By number, an ending of it, or kind, such as `ike`."""
-        found = [each for each in self.all if name.lower() in (account_id(each.number).lower(), each.kind)]
-        found = found or [each for each in self.all if name and account_id(each.number).endswith(name)]
+        name = account_id(name.upper())
+        found = [each for each in self.all if name.lower() in (each.number.lower(), each.kind)]
+        found = found or [each for each in self.all if name and each.number.upper().endswith(name)]
         if len(found) != 1:
             numbers = ", ".join(each.number for each in self.all) or _("none")
             message = _("{name} does not name one account. There are: {numbers}")
@@ -62,11 +64,16 @@ class Accounts:
             if each.kind is AccountKind.OTHER or (each.kind is AccountKind.DERIVATIVES) == derivative
         ]
 
-    def default_for(self, instrument: Instrument) -> Account:
-        """An IKE or IKZE is never chosen for the user while there is an ordinary account."""
+    def default_for(self, instrument: Instrument, closable_on: Sequence[str] = ()) -> Account:
+        """An IKE or IKZE is never chosen for the user while there is an ordinary account.
+
+        A derivative goes to an account on which it would close a position, rather than open one on another.
+        """
         if chosen := self._defaults.derivatives if instrument.kind.is_derivative else self._defaults.cash:
             return self.named(chosen)
-        for account in self.able_to_trade(instrument):
+        able = self.able_to_trade(instrument)
+        closing = [each for each in able if each.number in closable_on and instrument.kind.is_derivative]
+        for account in closing or able:
             return account
         if not self._accounts:
             raise InputError(_("The broker has not sent the statement yet, so no account is known"), "account")

@@ -1,133 +1,291 @@
-"""Positions with their value, cost and result. A figure that the known fills do not explain is None, never a guess."""
+"""Works out each position: the statement, plus the fills since.
 
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
+A statement has no time, and may come before a fill's report, long after it, or not at all. So the two are matched by
+quantity. Once the day's orders have been listed, every later change has a fill, and the fills lead. Before that, the
+statement may already hold what the replay brings, and the statement leads.
+"""
 
-from msgspec import Struct
+import time
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+from heapq import merge
+from itertools import accumulate
 
-from arkusz.gpw.contracts import value_of
-from arkusz.market.quotes import QuoteBoard
-from arkusz.model.accounts import Position, account_id
-from arkusz.model.events import Fill
-from arkusz.model.records import Order
+from arkusz.model.accounts import Account, Position
+from arkusz.model.instruments import Instrument, Kind
+from arkusz.model.records import Execution, Order
+from arkusz.model.tally import AccountTally, Tally
 from arkusz.orders.blotter import Blotter
-from arkusz.portfolio.accounts import Accounts
-from arkusz.store.journal import EnteredCost
+from arkusz.orders.discrepancies import Discrepancies
+from arkusz.orders.events import Filled, OrderEvent
+from arkusz.orders.orphans import same_instrument
 
+LAG_SECONDS = 60.0
+"""For how long a replay may trail on, or a statement and its fill be apart, where only time can tell them apart."""
+_REPORT_SECONDS = 5.0
+_JUST_BEFORE_LOGIN = timedelta(minutes=2)
 
-class ValuedPosition(Struct, frozen=True):
-    """Results are before fees. `cost_entered` means that the cost rests on the user's word."""
-
-    account: str
-    position: Position
-    last: Decimal | None
-    value: Decimal | None
-    cost: Decimal | None
-    cost_entered: bool
-    open_result: Decimal | None
-    day_result: Decimal | None
-
-
-class _Basis(Struct, frozen=True):
-    """What changes only with a fill or a statement. `today` is None if some of today's fills were never seen."""
-
-    account: str
-    position: Position
-    cost: Decimal | None
-    cost_entered: bool
-    today: list[Fill] | None
+Key = tuple[str, str]
 
 
 class Positions:
-    def __init__(self, portfolio: Accounts, blotter: Blotter, board: QuoteBoard) -> None:
-        self._portfolio = portfolio
+    def __init__(self, blotter: Blotter, discrepancies: Discrepancies) -> None:
         self._blotter = blotter
-        self._board = board
-        self._bases: list[_Basis] = []
-        self._based_on: object = None
+        self._discrepancies = discrepancies
+        self.revision = 0
+        blotter.events.subscribe(self._on_order_event)
 
-    def all(self) -> list[ValuedPosition]:
-        """Every position, and those that were closed today."""
-        state = (self._portfolio.revision, self._blotter.revision, self._blotter.clock().date())
-        if state != self._based_on:
-            self._bases, self._based_on = self._work_out(), state
-        return [self._value(basis) for basis in self._bases]
+    def load(self, tallies: list[AccountTally]) -> None:
+        self._accounts = {each.account: each for each in tallies}
+        self.unsaved: dict[str, AccountTally] = {}
+        self.closed: set[Key] = set()
+        """Positions that ended a day flat, which ends a cost that was entered for them."""
+        self._blocked: dict[Key, int] = {}
+        self.shown: set[str] = set()
+        """The accounts whose statement has come in this run."""
+        self.log_in()
 
-    def enter_cost(self, holding: ValuedPosition, price: Decimal | None) -> None:
-        entered = EnteredCost(price, holding.position.quantity, self._blotter.clock()) if price else None
-        self._blotter.journal.enter_cost(holding.account, holding.position.instrument.isin, entered)
-        self._based_on = None
+    def log_in(self) -> None:
+        self._login = self._blotter.now()
+        self._stated: set[str] = set()
+        self._ahead: dict[Key, tuple[int, float]] = {}
+        self._disputed_until: dict[Key, float] = {}
+        for account in self._accounts.values():
+            if account.day != self._login.time.date():
+                self._begin_day(account)
+        self._known_before = set(self._accounts)
+        self._fills_lead = {number for number, account in self._accounts.items() if account.checked}
+        self.revision += 1
 
-    def _work_out(self) -> list[_Basis]:
-        traded: dict[tuple[str, str], list[Order]] = {}
-        for order in self._blotter:
-            if order.filled:
-                traded.setdefault((account_id(order.terms.account), order.terms.instrument.isin), []).append(order)
-        bases = []
-        for account in self._portfolio.all:
-            own = {isin: orders for (number, isin), orders in traded.items() if number == account_id(account.number)}
-            closed = [
-                Position(orders[0].terms.instrument, 0, 0) for isin, orders in own.items() if not account.position(isin)
-            ]
-            for position in (*account.positions, *closed) if account.funds else ():
-                bases.append(self._basis(account.number, position, own.get(position.instrument.isin, [])))
-        return [basis for basis in bases if basis.position.quantity or basis.today != []]
+    def on_replay_ended(self) -> None:
+        for number in self._stated:
+            self._accounts[number].checked = True
+            self._touch(number)
 
-    def _basis(self, account: str, position: Position, orders: Sequence[Order]) -> _Basis:
-        if any(order.quantity_in_fills != order.filled for order in orders):
-            fills: Iterable[Fill] = ()
-            today = None
+    def on_statement(self, statement: Account) -> None:
+        number = statement.number
+        if number not in self._accounts:
+            self._open_account(statement)
+        stated: dict[str, tuple[int, int]] = {}
+        for position in statement.positions:
+            isin = self._tally(number, position.instrument).instrument.isin
+            quantity, blocked = stated.get(isin, (0, 0))
+            stated[isin] = quantity + position.quantity, blocked + position.blocked
+        for isin, tally in self._accounts[number].holdings.items():
+            quantity, self._blocked[number, isin] = stated.get(isin, (0, 0))
+            if change := quantity - tally.stated:
+                tally.stated = quantity
+                self._on_change(number, tally, change)
+        self._stated.add(number)
+        self.shown.add(number)
+        self.revision += 1
+
+    def use_listed(self, complete: Callable[[Instrument], Instrument]) -> None:
+        for number, account in self._accounts.items():
+            for isin, tally in list(account.holdings.items()):
+                tally.instrument = complete(tally.instrument)
+                if tally.instrument.isin != isin:
+                    account.holdings[tally.instrument.isin] = account.holdings.pop(isin)
+                    self._blocked[number, tally.instrument.isin] = self._blocked.pop((number, isin), 0)
+        self.revision += 1
+
+    def end_disputes(self) -> None:
+        """A statement that has stood for long enough is taken to hold the fills."""
+        now = time.monotonic()
+        for number in self._stated:
+            for isin, tally in self._accounts[number].holdings.items():
+                if tally.disputed and self._disputed_until.setdefault((number, isin), now + LAG_SECONDS) <= now:
+                    del self._disputed_until[number, isin]
+                    tally.carried -= tally.disputed
+                    tally.unexplained += tally.disputed
+                    tally.disputed = 0
+                    self._touch(number)
+
+    def tallies(self, account: str) -> list[Tally]:
+        return list(self._accounts[account].holdings.values()) if account in self.shown else []
+
+    def position(self, account: str, instrument: Instrument) -> Position:
+        tally = self._find(account, instrument)
+        if tally is None or account not in self.shown:
+            return Position(instrument, 0, 0)
+        blocked = self._blocked.get((account, tally.instrument.isin), 0)
+        if blocked > 0:  # a sale takes the shares that it had blocked
+            blocked = max(blocked + sum(min(each, 0) for each in tally.unstated), 0)
+        return Position(instrument, tally.quantity - blocked, blocked)
+
+    def is_current(self, account: str) -> bool:
+        """Its statement has come since the last login."""
+        return account in self._stated
+
+    def is_settled(self, account: str, instrument: Instrument) -> bool:
+        """No fill is awaited that the statement has already shown."""
+        tally = self._find(account, instrument)
+        ahead, stamp = self._ahead.get((account, instrument.isin), (0, 0.0))
+        is_awaited = ahead and self._blotter.stamp() - stamp < _REPORT_SECONDS
+        return self.is_current(account) and not (is_awaited or (tally and tally.disputed))
+
+    def certain(self, account: str, instrument: Instrument) -> int:
+        """As much of the position as is held whichever way its doubts are resolved."""
+        tally = self._find(account, instrument)
+        if tally is None:
+            return 0
+        sign = 1 if tally.quantity > 0 else -1
+        adding = (order for order in self.orders(account, instrument) if order.terms.side.sign == sign)
+        least = min(abs(tally.quantity), (tally.quantity + tally.disputed) * sign)
+        return sign * max(least - sum(order.unconfirmed for order in adding), 0)
+
+    def closable(self, account: str, instrument: Instrument, *, but_for: Order | None = None) -> int:
+        """The certain position, less all that other orders may yet close."""
+        held = self.certain(account, instrument)
+        sign, closing = 1 if held > 0 else -1, 0
+        for order in self.orders(account, instrument):
+            if order is not but_for and order.terms.side.sign != sign and self._discrepancies.may_be_live(order):
+                asked = order.change.asked.quantity if order.change else 0
+                closing += max(order.terms.quantity, asked) - order.filled
+        return sign * max(abs(held) - closing, 0)
+
+    def closable_on(self, instrument: Instrument, sign: int) -> list[str]:
+        """The accounts on which a trade of that sign would reduce a position."""
+        return [number for number in sorted(self.shown) if self.position(number, instrument).quantity * sign < 0]
+
+    def orders(self, account: str, instrument: Instrument) -> Iterator[Order]:
+        own = (order for order in self._blotter if order.terms.account == account)
+        return (order for order in own if same_instrument(order.terms.instrument, instrument))
+
+    def executions(self, account: str, instrument: Instrument, orders: list[Order]) -> Iterator[Execution]:
+        """Newest first: those of `orders`, which are the blotter's, and the earlier ones in the journal."""
+        blotter = self._blotter
+        recent = sorted((each for order in orders for each in order.executions), key=lambda each: each.time)
+        stored = blotter.journal.executions(account, instrument.isin, blotter)
+        return merge(reversed(recent), stored, key=lambda each: -each.time)
+
+    def _on_order_event(self, event: OrderEvent) -> None:
+        terms = event.order.terms
+        if not (isinstance(event, Filled) and event.quantity and terms.account in self._accounts):
+            return
+        tally, quantity = self._tally(terms.account, terms.instrument), event.quantity * terms.side.sign
+        traded = event.fill.time if event.fill else event.order.reported_at
+        tally.volume_today += event.quantity
+        if self._is_after_first_statement(event.order, tally, quantity, traded):
+            self._add_fill(event.order, tally, quantity)
+        elif self._is_in_first_statement(terms.account, traded):
+            tally.carried -= quantity
         else:
-            fills = self._blotter.journal.fills_newest_first(account, position.instrument.isin)
-            day = self._blotter.clock().date()
-            today = [fill for order in orders for fill in order.fills if (fill.time or order.updated).date() == day]
-        entered = self._blotter.journal.entered_cost(account, position.instrument.isin)
-        return _Basis(account, position, *average_cost(position.quantity, fills, entered), today)
+            tally.disputed += quantity
+            tally.unexplained -= quantity
+        self._settle(terms.account, tally)
 
-    def _value(self, basis: _Basis) -> ValuedPosition:
-        instrument, quantity = basis.position.instrument, basis.position.quantity
-        quote = self._board.quote(instrument)
-        last = quote.last or quote.reference
-        open_result = value_of(instrument, quantity, last - basis.cost) if last and basis.cost else None
-        day_result = None
-        if basis.today is not None:
-            overnight = quantity - sum(fill.side.sign * fill.quantity for fill in basis.today)
-            if (last or not quantity) and (quote.reference or not overnight):
-                paid = sum(fill.side.sign * fill.quantity * fill.price for fill in basis.today)
-                points = quantity * (last or 0) - overnight * (quote.reference or 0) - paid
-                day_result = value_of(instrument, 1, Decimal(points))
-        value = value_of(instrument, quantity, last)
-        return ValuedPosition(
-            basis.account, basis.position, last, value, basis.cost, basis.cost_entered, open_result, day_result
+    def _is_after_first_statement(self, order: Order, tally: Tally, quantity: int, traded: datetime | None) -> bool:
+        login = self._login
+        sent_since = not order.is_external and order.stamp >= login.stamp
+        if sent_since or order.terms.account in self._fills_lead:
+            return True
+        if self._blotter.replay_began is not None:
+            return False
+        stamped_since = traded is not None and traded >= login.time and tally.carried * quantity <= 0
+        return stamped_since or self._blotter.stamp() - login.stamp > LAG_SECONDS
+
+    def _is_in_first_statement(self, account: str, traded: datetime | None) -> bool:
+        """Of an account that is seen for the first time, nothing is known that could say otherwise."""
+        is_old = traded is not None and traded < self._login.time - _JUST_BEFORE_LOGIN
+        return self._blotter.replay_began is not None and (is_old or account not in self._known_before)
+
+    def _add_fill(self, order: Order, tally: Tally, quantity: int) -> None:
+        """First against a change that the statement has just shown, unless the order is younger than that."""
+        key = order.terms.account, tally.instrument.isin
+        ahead, stamp = self._ahead.get(key, (0, 0.0))
+        is_fresh = self._blotter.stamp() - stamp < LAG_SECONDS or self._blotter.replay_began is not None
+        if ahead * quantity > 0 and is_fresh and (order.is_external or order.stamp < stamp):
+            shown = min(ahead, quantity, key=abs)
+            self._ahead[key] = ahead - shown, stamp
+            tally.unexplained -= shown
+            quantity -= shown
+        if quantity:
+            tally.unstated.append(quantity)
+            tally.volume_since_unexplained += abs(quantity)
+
+    def _on_change(self, account: str, tally: Tally, change: int) -> None:
+        key = account, tally.instrument.isin
+        if (rest := _without(tally.unstated, change)) is not None:
+            tally.unstated = rest
+        elif change == tally.disputed:
+            tally.unexplained, tally.disputed = tally.unexplained + change, 0
+        elif account not in self._stated and account not in self._fills_lead:
+            tally.carried += change - sum(tally.unstated)
+            tally.unstated = []
+        else:
+            change -= sum(tally.unstated)
+            tally.disputed -= change if tally.unstated else 0  # it may only be showing those fills in another order
+            tally.unexplained += change
+            tally.unstated, tally.volume_since_unexplained = [], 0
+            self._ahead[key] = tally.unexplained, self._blotter.stamp()
+        self._settle(account, tally)
+
+    def _settle(self, account: str, tally: Tally) -> None:
+        if tally.disputed and tally.carried + tally.unexplained == 0:  # the first statement had those fills
+            tally.carried = tally.unexplained = tally.disputed = 0
+        if not tally.disputed:
+            self._disputed_until.pop((account, tally.instrument.isin), None)
+        self._touch(account)
+
+    def _begin_day(self, account: AccountTally) -> None:
+        """What no statement showed yesterday may since have been undone by trades that no replay will bring."""
+        account.day, account.checked = self._login.time.date(), False
+        self.closed |= {
+            (account.account, isin) for isin, old in account.holdings.items() if not (old.stated or old.quantity)
+        }
+        account.holdings = {
+            isin: Tally(
+                old.instrument,
+                stated=old.stated,
+                disputed=sum(old.unstated),
+                unexplained=-sum(old.unstated),
+                volume_explained=old.reliable_volume,
+            )
+            for isin, old in account.holdings.items()
+            if old.stated or old.quantity
+        }
+        self._touch(account.account)
+
+    def _open_account(self, statement: Account) -> None:
+        """Start from what the journal's fills add up to, so that the first statement shows what they leave out."""
+        number, today = statement.number, self._login.time.replace(hour=0, minute=0, second=0)
+        self._accounts[number] = AccountTally(number, today.date())
+        self._touch(number)
+        traded = [order.terms.instrument for order in self._blotter if order.filled and order.terms.account == number]
+        for instrument in (*(each.instrument for each in statement.positions), *traded):
+            tally = self._tally(number, instrument)
+            executions = list(self.executions(number, instrument, list(self.orders(number, instrument))))
+            tally.stated = sum(each.quantity for each in executions)
+            # Shares beyond the fills were held before them all. Any other gap may lie between two of them.
+            held = statement.position(instrument.isin)
+            held_before = instrument.kind in (Kind.SHARE, Kind.ETF) and held and held.quantity > tally.stated
+            volumes = [(abs(each.quantity), held_before or each.time >= today.timestamp()) for each in executions]
+            tally.volume_today = sum(volume for volume, reliable in volumes if reliable)
+            tally.volume_explained = sum(volume for volume, reliable in volumes if not reliable)
+
+    def _find(self, account: str, instrument: Instrument) -> Tally | None:
+        holdings = self._accounts[account].holdings if account in self._accounts else {}
+        alike = (each for each in holdings.values() if same_instrument(each.instrument, instrument))
+        return holdings.get(instrument.isin) or next(alike, None)
+
+    def _tally(self, account: str, instrument: Instrument) -> Tally:
+        return self._find(account, instrument) or self._accounts[account].holdings.setdefault(
+            instrument.isin, Tally(instrument)
         )
 
-
-def average_cost(
-    quantity: int, newest_first: Iterable[Fill], entered: EnteredCost | None
-) -> tuple[Decimal | None, bool]:
-    """Walk back through the fills to where the position was flat, or to the user's entry, then average forwards.
-
-    Also returns whether the entry was used.
-    """
-    if not quantity:
-        return None, False
-    held, since = quantity, []
-    for fill in newest_first:
-        if entered and held == entered.quantity and fill.time and fill.time <= entered.time:
-            break
-        since.append(fill)
-        held -= fill.side.sign * fill.quantity
-        if held * quantity <= 0:  # this fill opened the position, perhaps by turning it round
-            return _roll_forward(held, fill.price, since), False
-    if entered and held == entered.quantity:
-        return _roll_forward(held, entered.price, since), True
-    return None, False
+    def _touch(self, account: str) -> None:
+        self.unsaved[account] = self._accounts[account]
+        self.revision += 1
 
 
-def _roll_forward(held: int, cost: Decimal, newest_first: Sequence[Fill]) -> Decimal:
-    for fill in reversed(newest_first):
-        signed = fill.side.sign * fill.quantity
-        if held * signed > 0:  # adding to a position moves its cost; reducing it does not
-            cost = (cost * held + fill.price * signed) / (held + signed)
-        held += signed
-    return cost
+def _without(fills: list[int], change: int) -> list[int] | None:
+    """The fills that are left if the statement has taken in the earliest of them, or None if it cannot have."""
+    totals = list(accumulate(fills))
+    for count in range(len(fills), 0, -1):
+        if totals[count - 1] == change:
+            return fills[count:]
+    for count, (fill, total) in enumerate(zip(fills, totals, strict=True), 1):
+        if min(total - fill, total) < change < max(total - fill, total):  # one total may stand for several fills
+            return [total - change, *fills[count:]]
+    return None

@@ -1,9 +1,12 @@
 """Opens a desk on a venue, or on a recording, and closes all that it needed afterwards."""
 
+import logging
 import tempfile
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from arkusz.desk.desk import Desk
 from arkusz.desk.policy import Mode, Policy
@@ -14,10 +17,13 @@ from arkusz.language import _
 from arkusz.model.notices import Topic
 from arkusz.session.venues import VENUES, PaperOptions
 from arkusz.settings.profile import Profile
+from arkusz.store.database import Salvage
 from arkusz.store.preferences import Preferences
 from arkusz.venues.playback import PlaybackVenue
 from arkusz.venues.recording import Recorder, Recording
 from arkusz.webhook import phone_notices
+
+log = logging.getLogger(__name__)
 
 
 def data_folder(venue: str, *, simulated: bool = False) -> Path:
@@ -25,8 +31,8 @@ def data_folder(venue: str, *, simulated: bool = False) -> Path:
     return home() / (f"{venue}-simulator" if simulated and VENUES[venue].mode is Mode.LIVE else venue)
 
 
-def open_preferences() -> Preferences:
-    return Preferences(home() / "preferences.db")
+def open_preferences(salvage: Salvage = Salvage.NEVER) -> Preferences:
+    return Preferences(home() / "preferences.db", salvage)
 
 
 @asynccontextmanager
@@ -36,19 +42,30 @@ async def open_desk(
     watch: Sequence[str] | None = None,
     record: Path | None = None,
     paper: PaperOptions | None = None,
+    to_cancel: bool = False,
 ) -> AsyncIterator[Desk]:
-    """The desk connects when it is run. Given `watch`, even empty, the saved filter is not used or changed."""
-    kind = VENUES[profile.venue]
+    """The desk connects when it is run. Given `watch`, even empty, the saved filter is not used or changed.
+
+    A full disk stops new orders and not the desk. In a run that is only `to_cancel`, neither does any other bad file.
+    """
+    kind, salvage = VENUES[profile.venue], Salvage.ALWAYS if to_cancel else Salvage.IF_UNWRITABLE
     async with AsyncExitStack() as stack:
-        stack.enter_context(only_copy(profile.venue))
-        preferences = stack.enter_context(closing(open_preferences()))
+        try:
+            stack.enter_context(only_copy(profile.venue))
+        except StoreError as error:
+            if not to_cancel:
+                raise
+            log.warning("Cancelling without the lock: %s", error)
+        preferences = stack.enter_context(closing(open_preferences(salvage)))
         venue = await stack.enter_async_context(kind.open(profile, preferences, paper or PaperOptions()))
 
         def folder(simulated: bool) -> Path:
             return data_folder(profile.venue, simulated=simulated)
 
-        policy = _policy(profile, kind.mode, read_only=profile.read_only)
+        policy = replace(_policy(profile, kind.mode, read_only=profile.read_only), salvage=salvage)
         desk = stack.enter_context(closing(Desk(venue, folder, preferences, policy, watch)))
+        if preferences.unwritable:
+            desk.notices.post(Topic.WARNING, preferences.unwritable)
         if record:
             recorder = Recorder(
                 record, kind.recording_format(), venue.now, lambda text: desk.notices.post(Topic.WARNING, text)
@@ -102,4 +119,5 @@ def _policy(profile: Profile, mode: Mode, *, read_only: bool) -> Policy:
         fees=profile.fees,
         accounts=profile.accounts,
         tick_bands=profile.tick_bands,
+        multipliers=profile.multipliers,
     )

@@ -17,7 +17,7 @@ from arkusz.venues.protocol import Finding, Memory, Offer, Tap, Venue
 from arkusz.venues.recording import RecordingFormat
 
 # The simulator sends its replay in one write, so there is no need to wait long for more.
-_PAPER_TIMING = Timing(replay_quiet=0.2)
+_PAPER_TIMING = Timing(replay_quiet=0.2, replay_end=0.2)
 
 
 class PaperOptions(Struct, frozen=True):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
@@ -124,6 +125,7 @@ class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     limits: Limits = field(default_factory=Limits)
     sizes: Sizes = field(default_factory=Sizes)
     tick_bands: dict[str, Annotated[int, Meta(ge=1, le=6)]] = {}
+    multipliers: dict[str, Decimal] = {}
     keys: dict[str, str | tuple[str, ...]] = {}
     history: HistorySettings = field(default_factory=HistorySettings)
     webhook: WebhookSettings = field(default_factory=WebhookSettings)

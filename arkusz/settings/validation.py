@@ -98,6 +98,9 @@ def _struct(table: dict[str, Any], kind: type[Struct], key: Key) -> Struct:
         raise SettingError(key, cause) from None
     if isinstance(made, Fees | Limits):
         _check_amounts(made, key)
+    for name, multiplier in made.multipliers.items() if isinstance(made, Profile) else ():
+        if not 0 < multiplier <= _LARGEST:
+            raise SettingError((*key, "multipliers", name), _("allowed: a number above 0"))
     return made
 
 

@@ -45,7 +45,7 @@ class Listing(Struct, frozen=True, kw_only=True):
 
 def unit_value(instrument: Instrument) -> int:
     """Złoty per unit of price. Of what can be traded here, only a bond, quoted in percent, has no multiplier."""
-    return multiplier(instrument) or BOND_NOMINAL // 100
+    return int(multiplier(instrument) or BOND_NOMINAL // 100)
 
 
 @lru_cache(maxsize=4)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from arkusz.language import _
-from arkusz.model.accounts import Account
+from arkusz.model.accounts import Account, AccountKind
 from arkusz.model.clock import Clock, warsaw_now
 from arkusz.model.events import Fill
 from arkusz.model.instruments import Instrument
@@ -16,7 +16,7 @@ from arkusz.model.orders import OrderType, Side, Status, Terms
 from arkusz.simulator.broker import bookkeeping
 from arkusz.simulator.broker.account_file import FIRST_ORDER_NUMBER, AccountFile, opening_records, random_order_number
 from arkusz.simulator.broker.broker import Broker
-from arkusz.simulator.broker.records import UserOrder
+from arkusz.simulator.broker.records import Ledger, UserOrder
 from arkusz.simulator.catalogue import catalogue
 from arkusz.simulator.flow.news import NewsGenerator
 from arkusz.simulator.markets import Markets
@@ -111,6 +111,10 @@ class Exchange:
 
     def accounts(self) -> list[Account]:
         return self._broker.statements(lambda instrument: self._markets.price(self._markets.listing(instrument.isin)))
+
+    def open_account(self, number: str, kind: AccountKind, cash: Decimal) -> None:
+        """Unless it is open already."""
+        self._records.ledgers.setdefault(number, Ledger(number, kind, cash))
 
     def operations_today(self, account: str) -> int:
         return self._broker.ledger(account).operations

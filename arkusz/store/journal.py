@@ -1,6 +1,6 @@
 """The order journal of one venue, with what the user has said about its instruments: costs and alerts."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Container, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -8,11 +8,11 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from arkusz.model.accounts import account_id
 from arkusz.model.events import Fill
 from arkusz.model.notices import Alert
-from arkusz.model.records import Order
-from arkusz.store.database import Database, as_json
+from arkusz.model.records import Execution, Order
+from arkusz.model.tally import AccountTally
+from arkusz.store.database import Database, Salvage, as_json
 
 MIGRATIONS = (
     """
@@ -31,6 +31,23 @@ MIGRATIONS = (
     CREATE TABLE costs (account TEXT NOT NULL, isin TEXT NOT NULL, record TEXT NOT NULL, PRIMARY KEY (account, isin));
     CREATE TABLE alerts (record TEXT NOT NULL)
     """,
+    """
+    CREATE TABLE tallies (account TEXT PRIMARY KEY, record TEXT NOT NULL);
+    CREATE TABLE unpriced (
+        order_key TEXT PRIMARY KEY, account TEXT NOT NULL, isin TEXT NOT NULL, time REAL NOT NULL,
+        quantity INTEGER NOT NULL
+    );
+    CREATE INDEX unpriced_by_holding ON unpriced (account, isin, time);
+    INSERT INTO unpriced SELECT * FROM (
+        SELECT key, replace(json_extract(record, '$.terms.account'), ' PLN', ''),
+            json_extract(record, '$.terms.instrument.isin'), strftime('%s', json_extract(record, '$.updated')) + 1,
+            (CASE json_extract(record, '$.terms.side') WHEN 'buy' THEN 1 ELSE -1 END) * max(
+                coalesce(json_extract(record, '$.reported_filled'), 0)
+                - (SELECT total(json_extract(fills.record, '$.quantity')) FROM fills WHERE order_key = key), 0
+            ) AS quantity
+        FROM orders WHERE json_valid(record)
+    ) WHERE quantity
+    """,
 )
 
 
@@ -43,18 +60,30 @@ class EnteredCost(Struct, frozen=True):
 
 
 class Journal:
-    def __init__(self, path: Path) -> None:
-        self.database = Database(path, MIGRATIONS)
+    def __init__(self, path: Path, salvage: Salvage = Salvage.NEVER) -> None:
+        self.database = Database(path, MIGRATIONS, salvage)
 
     def close(self) -> None:
         self.database.close()
 
-    def save(self, orders: Collection[Order], dropped: Collection[str] = (), *, durable: bool = False) -> None:
-        """Write `orders` and delete the keys in `dropped`, all or nothing."""
+    def save(
+        self,
+        orders: Collection[Order],
+        dropped: Collection[str] = (),
+        tallies: Collection[AccountTally] = (),
+        closed: Collection[tuple[str, str]] = (),
+        *,
+        durable: bool = False,
+    ) -> None:
+        """All or nothing. `dropped` are client order IDs, and `closed` the positions whose entered cost has ended."""
         with self.database.transaction(durable=durable) as sql:
-            for key in dropped:
+            for key in (*dropped, *(order.client_order_id for order in orders)):
                 sql.execute("DELETE FROM orders WHERE key = ?", (key,))
                 sql.execute("DELETE FROM fills WHERE order_key = ?", (key,))
+                sql.execute("DELETE FROM unpriced WHERE order_key = ?", (key,))
+            sql.executemany("DELETE FROM costs WHERE account = ? AND isin = ?", closed)
+            for tally in tallies:
+                sql.execute("INSERT OR REPLACE INTO tallies VALUES (?, ?)", (tally.account, as_json(tally)))
             for order in orders:
                 days = (order.created.date().isoformat(), order.updated.date().isoformat())
                 row = (
@@ -64,9 +93,11 @@ class Journal:
                     order.state.is_open,
                     as_json(replace(order, fills=[])),
                 )
-                sql.execute("INSERT OR REPLACE INTO orders VALUES (?, ?, ?, ?, ?, ?)", row)
-                sql.execute("DELETE FROM fills WHERE order_key = ?", (order.client_order_id,))
-                holding = (account_id(order.terms.account), order.terms.instrument.isin)
+                sql.execute("INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?)", row)
+                holding = (order.terms.account, order.terms.instrument.isin)
+                if gap := order.unpriced:
+                    gap_row = (order.client_order_id, *holding, gap.time, gap.quantity)
+                    sql.execute("INSERT INTO unpriced VALUES (?, ?, ?, ?, ?)", gap_row)
                 sql.executemany(
                     "INSERT INTO fills VALUES (?, ?, ?, ?, ?, ?)",
                     [
@@ -93,19 +124,32 @@ class Journal:
     def by_id(self, order_id: str) -> list[Order]:
         return self._orders("order_id = ?", order_id)
 
-    def fills_newest_first(self, account: str, isin: str) -> Iterator[Fill]:
-        query = "SELECT record FROM fills WHERE account = ? AND isin = ? ORDER BY time DESC, rowid DESC"
-        return self.database.records(Fill, query, account_id(account), isin)
+    def executions(self, account: str, isin: str, but_not: Container[str] = ()) -> Iterator[Execution]:
+        """Newest first. `but_not` are the client order IDs of orders to leave out."""
+        query = """
+            SELECT order_key, time, json_extract(record, '$.quantity')
+                * CASE json_extract(record, '$.side') WHEN 'buy' THEN 1 ELSE -1 END, json_extract(record, '$.price'),
+                rowid AS place
+            FROM fills WHERE account = ?1 AND isin = ?2
+            UNION ALL SELECT order_key, time, quantity, NULL, 1e18 FROM unpriced WHERE account = ?1 AND isin = ?2
+            ORDER BY time DESC, place DESC
+        """
+        for key, time, quantity, price, _place in self.database.rows(query, account, isin):
+            if key not in but_not:
+                yield Execution(time, quantity, price and Decimal(price))
+
+    def tallies(self) -> list[AccountTally]:
+        return list(self.database.records(AccountTally, "SELECT record FROM tallies"))
 
     def entered_cost(self, account: str, isin: str) -> EnteredCost | None:
         query = "SELECT record FROM costs WHERE account = ? AND isin = ?"
-        return next(self.database.records(EnteredCost, query, account_id(account), isin), None)
+        return next(self.database.records(EnteredCost, query, account, isin), None)
 
     def enter_cost(self, account: str, isin: str, cost: EnteredCost | None) -> None:
         with self.database.transaction() as sql:
-            sql.execute("DELETE FROM costs WHERE account = ? AND isin = ?", (account_id(account), isin))
+            sql.execute("DELETE FROM costs WHERE account = ? AND isin = ?", (account, isin))
             if cost:
-                sql.execute("INSERT INTO costs VALUES (?, ?, ?)", (account_id(account), isin, as_json(cost)))
+                sql.execute("INSERT INTO costs VALUES (?, ?, ?)", (account, isin, as_json(cost)))
 
     def alerts(self) -> list[Alert]:
         return list(self.database.records(Alert, "SELECT record FROM alerts ORDER BY rowid"))

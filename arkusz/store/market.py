@@ -8,7 +8,7 @@ from pathlib import Path
 
 from arkusz.model.clock import WARSAW
 from arkusz.model.market import Bar, NewsItem
-from arkusz.store.database import Database, as_json
+from arkusz.store.database import Database, Salvage, as_json
 
 KEPT_FOR = timedelta(days=30)
 MIGRATIONS = (
@@ -25,8 +25,8 @@ MIGRATIONS = (
 class MarketStore:
     """Read on the event loop and written from a thread, each through its own connection."""
 
-    def __init__(self, path: Path) -> None:
-        self._reader = Database(path, MIGRATIONS)
+    def __init__(self, path: Path, salvage: Salvage = Salvage.NEVER) -> None:
+        self._reader = Database(path, MIGRATIONS, salvage)
         self._writer: Database | None = None
         self._writing = threading.Lock()
         self._pruned: set[str] = set()

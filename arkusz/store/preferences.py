@@ -6,7 +6,7 @@ from pathlib import Path
 
 from arkusz.errors import StoreError
 from arkusz.model.instruments import Instrument
-from arkusz.store.database import Database, as_json
+from arkusz.store.database import Database, Salvage, as_json
 
 log = logging.getLogger(__name__)
 
@@ -19,8 +19,9 @@ MIGRATIONS = (
 
 
 class Preferences:
-    def __init__(self, path: Path) -> None:
-        self._database = Database(path, MIGRATIONS)
+    def __init__(self, path: Path, salvage: Salvage = Salvage.NEVER) -> None:
+        self._database = Database(path, MIGRATIONS, salvage)
+        self.unwritable = self._database.unwritable
 
     def close(self) -> None:
         self._database.close()

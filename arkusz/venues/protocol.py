@@ -111,7 +111,7 @@ class Venue(Protocol):
         """Have quotes for exactly these, from now on and after every reconnection."""
 
     def replay(self) -> None:
-        """Have the broker repeat the day's orders."""
+        """Have the broker repeat the day's orders and each instrument's whole quote."""
 
     def frame_text(self, frame: bytes) -> str:
         """A tapped frame as a person reads it."""

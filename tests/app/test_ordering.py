@@ -218,7 +218,7 @@ async def test_selection_follows_the_order_and_a_key_for_an_ended_one_reaches_no
 async def test_closing_a_position_prepares_a_sale_of_what_is_free(tmp_path):
     async with trading(Rig(tmp_path)) as user:
         await user.order("sell 20 KGHM 282")
-        await user.until(lambda: user.rig.state.positions.all()[0].position.blocked)
+        await user.until(lambda: user.rig.desk.valuation.all()[0].position.blocked)
         await user.press("x")
         await user.see("SELL 30 KGHM, limit 279.95")
 

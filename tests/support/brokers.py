@@ -33,7 +33,11 @@ class Nol3Broker(_Broker):
 
     @staticmethod
     def client(ports, *, quick=False):
-        timing = Timing(reply=2, replay_quiet=0.05, first_retry=0.02, longest_retry=0.1) if quick else Timing()
+        timing = (
+            Timing(reply=2, replay_quiet=0.05, replay_end=0.1, first_retry=0.02, longest_retry=0.1)
+            if quick
+            else Timing()
+        )
         return Nol3Venue(Address("127.0.0.1", *ports), timing=timing)
 
     def received(self, operation=None):

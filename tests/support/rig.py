@@ -12,6 +12,7 @@ from arkusz.model.orders import Side, Status, Terms
 from arkusz.simulator.exchange import Exchange
 from arkusz.store.preferences import Preferences
 from tests.support.brokers import BROKERS
+from tests.support.warp import true_time
 
 CASH = "00-55-000001"
 
@@ -21,7 +22,7 @@ class Rig:
         self, folder, venue="nol3", *, policy=None, watch=("KGHM", "PKOBP"), quick=False, exchange=None, **server
     ):
         self.folder, self.policy, self.watch, self.quick = folder, policy or Policy(), watch, quick
-        self.exchange = exchange or Exchange(flow=False)
+        self.exchange = exchange or Exchange(flow=False, clock=true_time)
         self.broker = BROKERS[venue](self.exchange, **server)
         self.server = self.broker.server
         self.desk = self.running = None
@@ -56,7 +57,13 @@ class Rig:
     async def start(self, *, wait=True):
         self.running = asyncio.create_task(self.open_desk().run())
         if wait:
-            await self.until(lambda: self.desk.ready and self.state.link.subscribed)
+            await self.checked()
+
+    async def checked(self):
+        await self.until(self.is_checked)
+
+    def is_checked(self):
+        return self.desk.ready and self.state.link.subscribed and self.state.link.orders_complete
 
     async def stop(self, *, kill=False):
         """A kill writes nothing more to the journal, and does not log out."""
@@ -112,7 +119,14 @@ class Rig:
         return "\n".join(notice.text for notice in self.desk.notices.latest)
 
     def ours(self):
-        return Counter(_summary(order, order.state) for order in self.state.blotter if order.has_number)
+        listed = {order.order_id for order in self.exchange.user_orders()}
+        shown = [each for each in self.state.blotter if each.has_number and not self._is_over(each, listed)]
+        return Counter(_summary(order, order.state) for order in shown)
+
+    def _is_over(self, order, listed):
+        """It ended on an earlier day, and the exchange has forgotten it."""
+        is_old = order.created.date() < self.exchange.now.date()
+        return is_old and not order.state.is_open and order.order_id not in listed
 
     def theirs(self):
         return Counter(_summary(order, order.status) for order in self.exchange.user_orders())
@@ -120,7 +134,10 @@ class Rig:
     async def agree(self):
         """Wait until the blotter equals the exchange's, with nothing in flight."""
         try:
-            await self.until(lambda: self.desk.ready and not self.desk.in_flight and self.ours() == self.theirs(), 120)
+            await self.until(
+                lambda: self.state.link.orders_complete and not self.desk.in_flight and self.ours() == self.theirs(),
+                120,
+            )
         except TimeoutError:
             assert self.ours() == self.theirs()
             raise

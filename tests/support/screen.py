@@ -76,13 +76,15 @@ class User:
 @asynccontextmanager
 async def showing(rig, size=WIDE, profile=None, *, wait=True):
     """On the rig's desk if it has one, else on a new one."""
+    if hasattr(asyncio, "eager_task_factory"):  # a real run does this, and `run_test` does not
+        asyncio.get_running_loop().set_task_factory(asyncio.eager_task_factory)
     profile = profile or Profile()
     terminal = Terminal(rig.desk or rig.open_desk(), profile, Keymap(profile.keys))
     try:
         async with terminal.run_test(size=size) as pilot:
             user = User(rig, terminal, pilot)
             if wait:
-                await user.until(lambda: rig.desk.ready and rig.state.link.subscribed)
+                await user.until(rig.is_checked)
             await user.settle()
             yield user
         if terminal.failure:

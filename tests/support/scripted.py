@@ -61,7 +61,10 @@ def quotes(*entries, subscription=3):
 
 
 class Script:
-    """`replies` are used up first, by request tag. One may be a function of the request, and None means silence."""
+    """`replies` are used up first, by request tag. One may be a function of the request, and None means silence.
+
+    A number among the frames of `replay` is a pause in seconds.
+    """
 
     client = staticmethod(Nol3Broker.client)
 
@@ -70,7 +73,7 @@ class Script:
         self.ports = (0, 0)
         self.usual = dict(USUAL_REPLIES)
         self.replies = {}
-        self.replay = []
+        self.greeting, self.replay = [STATEMENT], []
         self.requests = []
         self.beating = True
         self._link = None
@@ -129,7 +132,12 @@ class Script:
 
     async def _feed(self, reader, writer):
         self._link = writer
-        self.push(STATEMENT, *self.replay)
+        for step in (*self.greeting, *self.replay):
+            if isinstance(step, int | float):
+                writer.write(framed("<Heartbeat/>"))
+                await asyncio.sleep(step)
+            else:
+                writer.write(framed(step))
         while not (writer.is_closing() or reader.at_eof()):
             if self.beating:
                 writer.write(framed("<Heartbeat/>"))
@@ -172,4 +180,4 @@ async def relogin(rig, *replay):
     rig.server.replay = replay
     rig.server.cut_link()
     await rig.until(lambda: not rig.desk.ready)
-    await rig.until(lambda: rig.desk.ready)
+    await rig.checked()

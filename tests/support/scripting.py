@@ -23,7 +23,7 @@ from tests.support.scripted import Script
 
 @pytest.fixture(autouse=True)
 def impatience(monkeypatch):
-    monkeypatch.setattr(client, "Timing", partial(client.Timing, replay_quiet=0.02, first_retry=0.01))
+    monkeypatch.setattr(client, "Timing", partial(client.Timing, replay_quiet=0.02, replay_end=0.05, first_retry=0.01))
     monkeypatch.setattr(running_desk, "OFFLINE_SECONDS", 0.1)
     monkeypatch.setattr(market, "_IMAGE_SECONDS", 0)
 
@@ -107,9 +107,16 @@ async def eventually(condition):
             await asyncio.sleep(0.005)
 
 
-def command_process(ports, *arguments):
+def command_process(ports, *arguments, stdin=DEVNULL, before=""):
     """In a process of its own, for what only a process has: pipes and signals."""
     address = ("--venue", "nol3", "--sync-port", str(ports[0]), "--async-port", str(ports[1]))
     # Tests started as a shell's background job ignore SIGINT, and so would their children.
-    program = "import app.cli, signal; signal.signal(signal.SIGINT, signal.default_int_handler); app.cli.main()"
-    return python_process(program, *arguments, *address, stdin=DEVNULL, stderr=PIPE)
+    program = f"""
+import app.cli, signal, functools
+from arkusz.venues.nol3 import client
+signal.signal(signal.SIGINT, signal.default_int_handler)
+client.Timing = functools.partial(client.Timing, replay_quiet=0.05, replay_end=0.1)
+{before}
+app.cli.main()
+"""
+    return python_process(program, *arguments, *address, stdin=stdin, stderr=PIPE)

@@ -6,7 +6,7 @@ import selectors
 import sys
 import time
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 from unittest import mock
 
 from arkusz.model.clock import WARSAW
@@ -49,15 +49,36 @@ class _Loop(asyncio.SelectorEventLoop):
         return future
 
 
+class wall:  # noqa: N801 - used like a module
+    """Seconds by which the calendar has been moved on, and by which this machine's clock is wrong on top of that."""
+
+    skipped = wrong_by = 0.0
+
+
+def true_time():
+    return datetime.fromtimestamp(time.time() - wall.wrong_by, WARSAW)
+
+
+def skip_to(days, clock="10:00"):
+    """That many days after the start. No timer fires on the way."""
+    hour, minute = map(int, clock.split(":"))
+    wall.skipped += (START.replace(hour=hour, minute=minute) + timedelta(days=days) - true_time()).total_seconds()
+
+
 @contextmanager
 def warped_runner():
     selector = _Selector()
     with (
         mock.patch.object(time, "monotonic", lambda: 1000 + selector.read_clock()),
-        mock.patch.object(time, "time", lambda: START.timestamp() + selector.read_clock()),
+        mock.patch.object(
+            time, "time", lambda: START.timestamp() + wall.skipped + wall.wrong_by + selector.read_clock()
+        ),
         asyncio.Runner(loop_factory=lambda: _Loop(selector)) as runner,
     ):
-        yield runner
+        try:
+            yield runner
+        finally:
+            wall.skipped = wall.wrong_by = 0.0
 
 
 def warped(test):

@@ -70,7 +70,7 @@ def fill(trade: Fill) -> Element:
     )
 
 
-def statement(account: Account) -> Element:
+def statement(account: Account, *, with_currency: bool = False) -> Element:
     positions = [
         element("Position", [_named(each.instrument)], Acc110=each.free, Acc120=each.blocked)
         for each in account.positions
@@ -79,7 +79,7 @@ def statement(account: Account) -> Element:
     return element(
         "Statement",
         positions + funds,
-        Acct=account.number,
+        Acct=f"{account.number} PLN" if with_currency and account.number.isdecimal() else account.number,
         type="P" if account.kind is AccountKind.DERIVATIVES else "M",
         ike="T" if account.kind is AccountKind.IKE else "N",
     )

@@ -2,19 +2,31 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager
+from decimal import Decimal
+from random import Random
 
+from arkusz.model.accounts import AccountKind
 from arkusz.simulator.exchange import Exchange, Report
 from arkusz.simulator.faults import Fault, Faults
 from arkusz.simulator.nol3.market_data import MarketData
+from arkusz.simulator.nol3.messages import business_reject
 from arkusz.simulator.nol3.orders import OrderRequests
 from arkusz.simulator.nol3.pushes import Pushes
+from arkusz.simulator.nol3.quirks import (
+    ACKNOWLEDGEMENT_LAG_SECONDS,
+    SECOND_DERIVATIVES_ACCOUNT,
+    SLOW_ANSWER_SECONDS,
+    Quirk,
+    Statements,
+    Website,
+)
 from arkusz.simulator.nol3.session import OPERATIONS, Session, read_request, unreadable
 from arkusz.simulator.serving import TICK_SECONDS, drive
 from arkusz.simulator.sockets import MAX_UNREAD, Sockets, until_closed
 from arkusz.venues.nol3 import codes
-from arkusz.venues.nol3.fixml import FixmlError
+from arkusz.venues.nol3.fixml import FixmlError, serialise
 from arkusz.venues.nol3.framing import Framer, FramingError, frame
 
 MAX_REQUEST_SIZE = 64 * 1024
@@ -35,11 +47,18 @@ class Nol3Server:
         heartbeat_seconds: float = 1,
         replay_fills: bool = True,
         operations_per_day: int = codes.OPERATIONS_PER_DAY,
+        quirks: Iterable[Quirk] = (),
     ) -> None:
         self.exchange = exchange
         self.faults = faults or Faults()
         self.requests: deque[bytes] = deque(maxlen=_KEPT_REQUESTS)
         self.replay_fills = replay_fills
+        self.quirks = set(quirks)
+        if Quirk.SECOND_DERIVATIVES_ACCOUNT in self.quirks:
+            exchange.open_account(SECOND_DERIVATIVES_ACCOUNT, AccountKind.DERIVATIVES, Decimal(50_000))
+        self._random = Random(f"{self.faults.seed} quirks")
+        self._statements = Statements(exchange, self.quirks)
+        self._website = Website(exchange, self._random)
         self._heartbeat_seconds = heartbeat_seconds
         self._market_data = MarketData(exchange, depth)
         orders = OrderRequests(exchange, operations_per_window, window_seconds, operations_per_day)
@@ -84,9 +103,14 @@ class Nol3Server:
 
     def _tick(self, lag: float) -> None:
         self._lag = lag
+        if Quirk.TRADING_ELSEWHERE in self.quirks:
+            self._website.act_if_due()
+        if self._pushes is None:
+            self._statements.catch_up()
         self._flush()
 
     def _hear(self, reports: Sequence[Report]) -> None:
+        self._statements.note_change()
         if self._pushes:
             self._pushes.add(reports)
             asyncio.get_running_loop().call_soon(self._flush)  # by which time the reply has been written
@@ -97,9 +121,8 @@ class Nol3Server:
             return
         if self._pushes is None or self._replayed_login != self._session.logins:
             self._replayed_login = self._session.logins
-            self._pushes = Pushes(
-                self.exchange, self._market_data, self._heartbeat_seconds, replay_fills=self.replay_fills
-            )
+            quirks = self.quirks if self.replay_fills else {*self.quirks, Quirk.FILLS_NOT_REPLAYED}
+            self._pushes = Pushes(self.exchange, self._market_data, self._statements, self._heartbeat_seconds, quirks)
         self._send(b"".join(map(frame, self._pushes.due(self._lag))))
 
     def _send(self, frames: bytes) -> None:
@@ -141,6 +164,10 @@ class Nol3Server:
         fault = self.faults.next() if request.tag in OPERATIONS else Fault.NONE
         if fault in (Fault.CUT_LINK, Fault.CUT_BOTH):
             self.cut_link()
+        if Quirk.SLOW_ANSWERS in self.quirks:
+            await asyncio.sleep(self._random.choice(SLOW_ANSWER_SECONDS))
+        if Quirk.NO_INSTRUMENT_LIST in self.quirks and request.tag == "SecListReq":
+            return serialise(business_reject("x", "0", "The instrument list is not available"))
         if fault is Fault.LATE_EFFECT:
             await asyncio.sleep(self.faults.delay)
         reply = None
@@ -148,6 +175,8 @@ class Nol3Server:
             reply = self._session.answer(request, authorised=authorised)
         if fault is Fault.LATE_REPLY:
             await asyncio.sleep(self.faults.delay)
+        elif Quirk.REPORTS_FIRST in self.quirks and request.tag in OPERATIONS:
+            await asyncio.sleep(ACKNOWLEDGEMENT_LAG_SECONDS)
         if fault in (Fault.DROP_BEFORE, Fault.DROP_REPLY):
             await until_closed(reader)
         return None if fault in (Fault.CUT_AFTER, Fault.CUT_BOTH, Fault.DROP_REPLY) else reply

@@ -90,6 +90,8 @@ class FisVenue:
     def replay(self) -> None:
         if self._order_session:  # or else the next logon brings one
             self._order_session.replay()
+        if self._market_data:
+            self._market_data.start_afresh()
 
     def frame_text(self, frame: bytes) -> str:
         return frame_text(frame)

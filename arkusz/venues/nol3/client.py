@@ -18,10 +18,11 @@ from arkusz.venues.nol3 import codes, login, replies, reports, requests
 from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
 from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.feed import Feed, Pushes
-from arkusz.venues.nol3.fixml import frame_text, hide_password, parse
+from arkusz.venues.nol3.fixml import Element, frame_text, hide_password, parse
 from arkusz.venues.nol3.ports import Address
+from arkusz.venues.nol3.replay import ReplayWatch
 from arkusz.venues.nol3.subscription import Subscription
-from arkusz.venues.protocol import Answer, Emit, Memory, NoAnswer, NotSent, Offer, OrderRef, Tap
+from arkusz.venues.protocol import Acknowledged, Answer, Emit, Memory, NoAnswer, NotSent, Offer, OrderRef, Tap
 from arkusz.venues.tasks import first_to_end
 
 log = logging.getLogger(__name__)
@@ -51,7 +52,8 @@ class Timing(Struct, frozen=True):
 
     reply: float = 15.0  # a busy NOL3 can take over 10
     silence: float = 20.0
-    replay_quiet: float = 1.0
+    replay_quiet: float = 1.0  # after which orders may go
+    replay_end: float = 5.0  # after which an order that has not been listed is taken not to exist
     first_retry: float = 0.1
     longest_retry: float = 3.0
 
@@ -68,6 +70,7 @@ class Nol3Venue:
         self._subscription = Subscription(self._channel)
         self._decoder = Decoder()
         self._log_in_again = asyncio.Event()
+        self._replay: ReplayWatch | None = None
         self._logged_in = False
         self._clock: Clock = warsaw_now
         last_id = memory.recall(_LAST_ID) if memory else None
@@ -113,14 +116,24 @@ class Nol3Venue:
             return await self._order(requests.cancel(order, self._clock()))
         if operation is Operation.MODIFY:
             return await self._order(requests.replace(order, terms, self._clock()), perishable=True)
-        return await self._order(requests.new_order(terms, self._clock()), perishable=True)
+        answer = await self._order(requests.new_order(terms, self._clock()), perishable=True)
+        if self._replay and isinstance(answer, Acknowledged):
+            self._replay.ignore(answer.report.order_id)
+        return answer
 
     async def status(self, order: OrderRef) -> Answer:
         return await self._order(requests.order_status(order), perishable=True, to_request=False)
 
     async def _order(self, request: requests.Request, *, perishable: bool = False, to_request: bool = True) -> Answer:
+        def as_the_statement_spells_it(number: int) -> Element:
+            message = request(number)
+            message.set("Acct", self._decoder.account_spellings.get(account := message.get("Acct", ""), account))
+            return message
+
         try:
-            return reports.answer(parse(await self._channel.ask(request, perishable=perishable)), to_request=to_request)
+            return reports.answer(
+                parse(await self._channel.ask(as_the_statement_spells_it, perishable=perishable)), to_request=to_request
+            )
         except NotSentError as error:
             return NotSent(str(error))
         except VenueError as error:
@@ -134,11 +147,15 @@ class Nol3Venue:
         self._logged_in, self._channel.simulated = True, session.simulated
         self._remember_last_id(_IDS_RESERVED)
         self._clock = replies.exchange_clock(response)
-        self._decoder = Decoder()
+        earlier, self._decoder = self._decoder, Decoder()
+        self._decoder.account_spellings = earlier.account_spellings
         self.watch(self._subscription.wanted)
         link, detail = codes.LINK_STATES["5" if replies.investor_offline(response) else "3"]
         greeting: list[Event] = [session, LinkChanged(link, _(detail)), ReplayStarted()]
-        pushes = Pushes(self._decoder, emit, self.replay, self._timing.replay_quiet, online=link is Link.ONLINE)
+        self._replay = replay = ReplayWatch(
+            self._timing.replay_quiet, self._timing.replay_end, online=link is Link.ONLINE
+        )
+        pushes = Pushes(self._decoder, emit, self.replay, replay)
 
         def receive(bodies: list[bytes]) -> None:
             tap("push", [hide_password(body) for body in bodies])
@@ -154,7 +171,7 @@ class Nol3Venue:
                 pushes.news.drain(),
             )
         finally:
-            pushes.replay.stop()
+            replay.stop()
             transport.close()
 
     async def _open(self, feed: Feed) -> asyncio.BaseTransport:

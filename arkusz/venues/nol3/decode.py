@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from arkusz.gpw.status_codes import TRADING_STATUSES
 from arkusz.language import _
-from arkusz.model.accounts import Account, AccountKind, Position
+from arkusz.model.accounts import Account, AccountKind, Position, account_id
 from arkusz.model.events import (
     Delay,
     Event,
@@ -22,6 +22,8 @@ from arkusz.venues.nol3 import codes, replies, reports, values
 from arkusz.venues.nol3.fixml import Element, FixmlError, parse, parse_together
 from arkusz.venues.nol3.quotes import QuoteDecoder
 
+MOST_PUSHED_TAGS = 20_000
+_SMALL_BYTES = 4 * MOST_PUSHED_TAGS  # too few to hold that many
 _ORDER_TAGS = ("ExecRpt", *reports.CHANGE_REFUSALS)
 
 
@@ -30,6 +32,7 @@ class Decoder:
 
     def __init__(self) -> None:
         self.quotes = QuoteDecoder()
+        self.account_spellings: dict[str, str] = {}
         self.logged_out = False
         self.link_changed = False
         """The last call brought a LinkChanged, which the client must act on."""
@@ -37,12 +40,16 @@ class Decoder:
     def decode(self, bodies: Sequence[bytes]) -> list[Event]:
         events: list[Event] = []
         self.link_changed = False
-        for message in parse_together(bodies) or _parse_each(bodies, events):
+        is_small = sum(map(len, bodies)) < _SMALL_BYTES
+        for message in (is_small and parse_together(bodies)) or _parse_each(bodies, events):
             tag = message.tag
             if tag == "MktDataInc":
                 self.quotes.decode(message, events)
             else:
                 self.logged_out |= tag == "UserRsp" and message.get("UserStat") == "2"
+                if tag == "Statement":
+                    spelling = values.text(message, "Acct")
+                    self.account_spellings[account_id(spelling)] = spelling
                 self._add(_read(str(tag), message), events)
         return events
 
@@ -57,6 +64,8 @@ def _parse_each(bodies: Sequence[bytes], events: list[Event]) -> Iterator[Elemen
         try:
             if not body:
                 raise FixmlError(_("An empty frame"))
+            if body.count(b"<") > MOST_PUSHED_TAGS:
+                raise FixmlError(_("The frame has more than {most} XML tags").format(most=MOST_PUSHED_TAGS))
             yield from parse(body)
         except FixmlError as error:
             events.append(Unreadable(str(error), about_orders=any(tag.encode() in body for tag in _ORDER_TAGS)))

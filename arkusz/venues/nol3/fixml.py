@@ -14,6 +14,7 @@ from arkusz.model.text import clean_line
 ENCODING = "cp1250"
 ROOT_OPEN = '<FIXML v="5.0" r="20080317" s="20080314">'
 ROOT_CLOSE = "</FIXML>"
+MOST_TAGS = 120_000  # a list of 50,000 instruments has about 50,000, or twice that with closing tags
 
 Element = etree._Element
 
@@ -38,6 +39,8 @@ class FixmlError(VenueError):
 
 def parse(body: bytes) -> Element:
     """The root, whose children are the messages. Bare ampersands and control bytes are repaired."""
+    if body.count(b"<") > MOST_TAGS:
+        raise FixmlError(_("The frame has more than {most} XML tags").format(most=MOST_TAGS))
     text = _DECLARATION.sub("", body.decode(ENCODING, "replace"), count=1)
     if not text.startswith("<FIXML"):  # which also rules out a DTD
         raise FixmlError(_("The frame is not FIXML"))

@@ -5,45 +5,78 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable
 
-from arkusz.model.events import Event, Fill, Link, LinkChanged, OrderReport
+from arkusz.model.accounts import Account
+from arkusz.model.events import Event, Fill, Link, LinkChanged, OrderReport, ReplayEnded, ReplayPaused
+from arkusz.model.signal import Signal
 from arkusz.venues.nol3.fixml import ROOT_OPEN
 
-# Steady trading must not hold the desk back for ever: after this many quiet spells only unseen orders count.
-_PATIENCE = 5
+# Steady trading or news must not hold the desk back for ever. Seconds after the login for which each still counts:
+_REPEATS_COUNT_FOR = 5.0
+_STATEMENT_AWAITED_FOR = 10.0
+_NEWS_COUNTS_FOR = 10.0
 
 
 class ReplayWatch:
-    """The replay has ended once NOL3 is online, has sent something, and has then sent no order report for a while."""
+    """Gives `ReplayPaused` after a short quiet spell, and `ReplayEnded` after a long one.
 
-    def __init__(self, quiet_seconds: float, on_end: Callable[[], None], *, online: bool) -> None:
-        self._quiet_seconds = quiet_seconds
-        self._on_end = on_end
+    A spell begins once NOL3 is online and has sent something. An order that has not been seen before always ends it.
+    """
+
+    def __init__(self, pause_seconds: float, end_seconds: float, *, online: bool) -> None:
+        self._spells: list[tuple[float, Event]] = [(pause_seconds, ReplayPaused()), (end_seconds, ReplayEnded())]
         self._timer: asyncio.TimerHandle | None = None
-        self._began = time.monotonic()
-        self._seen: set[str | None] = set()
-        self._online = online
-        self.ended = False
+        self._began = self._quiet_since = time.monotonic()
+        self._last_seen: dict[str | None, float] = {}
+        self._ours: set[str | None] = set()
+        self._has_statement = False
+        self.online = online
+        self.reached: Signal[[Event]] = Signal()
 
-    def observe(self, events: Iterable[Event]) -> None:
+    @property
+    def paused(self) -> bool:
+        return len(self._spells) < 2
+
+    @property
+    def ended(self) -> bool:
+        return not self._spells
+
+    def ignore(self, order_id: str | None) -> None:
+        """It was placed during this login, so its reports are no part of the replay."""
+        self._last_seen.pop(order_id, None)
+        self._ours.add(order_id)
+
+    def observe(self, events: Iterable[Event], *, had_news: bool) -> None:
+        now = time.monotonic()
         for event in events:
             if isinstance(event, LinkChanged):
-                self._online = event.link is Link.ONLINE
+                self.online = event.link is Link.ONLINE
                 self.stop()
-            elif isinstance(event, OrderReport | Fill):
-                if event.order_id not in self._seen or time.monotonic() - self._began < _PATIENCE * self._quiet_seconds:
-                    self.stop()
-                self._seen.add(event.order_id)
-        if self._timer is None and self._online:
-            self._timer = asyncio.get_running_loop().call_later(self._quiet_seconds, self._end)
+            elif isinstance(event, OrderReport | Fill) and event.order_id not in self._ours:
+                if event.order_id not in self._last_seen or now - self._began < _REPEATS_COUNT_FOR:
+                    self._last_seen[event.order_id] = now
+            elif isinstance(event, Account) and not self._has_statement:
+                self._has_statement, self._quiet_since = True, now
+        if self._timer is None or (had_news and now - self._began < _NEWS_COUNTS_FOR):
+            self._quiet_since = now
+        if self._timer is None and self.online:
+            self._check()
 
     def stop(self) -> None:
         if self._timer:
             self._timer.cancel()
         self._timer = None
 
-    def _end(self) -> None:
-        self.ended = True
-        self._on_end()
+    def _check(self) -> None:
+        while self._spells:
+            seconds, event = self._spells[0]
+            due, now = max([self._quiet_since, *self._last_seen.values()]) + seconds, time.monotonic()
+            if self.paused and not self._has_statement and now - self._began < _STATEMENT_AWAITED_FOR:
+                due = max(due, now + seconds)
+            if due > now:
+                self._timer = asyncio.get_running_loop().call_later(due - now, self._check)
+                return
+            del self._spells[0]
+            self.reached.emit(event)
 
 
 _NEWS = f"{ROOT_OPEN}<News ".encode()

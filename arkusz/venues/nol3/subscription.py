@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from arkusz.language import _
-from arkusz.model.events import InstrumentRefused, QuotesRefused, Subscribed, VenueNotice
+from arkusz.model.events import InstrumentRefused, QuotesPaused, QuotesRefused, Subscribed, VenueNotice
 from arkusz.model.instruments import Instrument
 from arkusz.venues.nol3 import replies, requests
 from arkusz.venues.nol3.channel import NoAnswerError, SyncChannel
@@ -45,6 +45,7 @@ class Subscription:
             self._changed.clear()
             refused &= {each.isin for each in self.wanted}
             wanted = [each for each in self.wanted if each.isin not in refused]
+            emit([QuotesPaused()])
             try:
                 if culprits := await self._find_refused(wanted):
                     refused.update(culprit.instrument.isin for culprit in culprits)

@@ -7,6 +7,7 @@ import pytest
 
 from arkusz import Operation
 from arkusz.simulator.faults import Fault
+from tests.support.scripted import report
 from tests.support.scripting import command_process, eventually, write_settings
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pty or a signal")
@@ -40,14 +41,15 @@ async def test_a_y_in_a_pipe_sends_nothing(run, broker):
 
 @posix_only
 @pytest.mark.parametrize(("typed", "status", "sent"), [(b"Y\n", 0, 1), (b"\n", 3, 0), (b"yy\n", 3, 0), (b"\x04", 3, 0)])
-async def test_on_a_terminal_only_y_sends(run, broker, monkeypatch, typed, status, sent):
+async def test_on_a_terminal_only_a_y_typed_after_the_review_sends(broker, typed, status, sent):
     keyboard, terminal = os.openpty()
-    with os.fdopen(keyboard, "wb", buffering=0) as keys, os.fdopen(terminal, encoding="utf-8") as stdin:
-        monkeypatch.setattr(sys, "stdin", stdin)
-        keys.write(typed)
-        ran = await run(broker.ports, "do", "buy 10 KGHM 279")
-    assert (ran.status, broker.received()) == (status, sent)
-    assert ran.err.index("BUY 10 KGHM") < ran.err.index("Send? [y/N]")
+    os.write(keyboard, b"y\ny")
+    async with command_process(broker.ports, "do", "buy 10 KGHM 279", stdin=terminal) as process:
+        assert b"BUY 10 KGHM" in await process.stderr.readuntil(b"Send? [y/N]")
+        os.write(keyboard, typed)
+        assert (await process.wait(), broker.received()) == (status, sent)
+    os.close(keyboard)
+    os.close(terminal)
 
 
 @pytest.mark.parametrize(
@@ -128,3 +130,60 @@ async def test_ctrl_c_after_sending_is_unknown(broker):
     assert (process.returncode, json.loads(out)[0]["outcome"], broker.received()) == (4, "unknown", 1)
     assert b"arkusz stopped before the answer came" in err
     assert b"Traceback" not in err
+
+
+FULL_DISK = """
+import resource
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+"""
+
+
+@posix_only
+@pytest.mark.parametrize("used_before", [False, True])
+async def test_on_a_full_disk_a_cancel_goes_and_a_new_order_does_not(run, broker, used_before):
+    broker.place_elsewhere(3)
+    if used_before:
+        await run(broker.ports, "do", "buy 10 KGHM 279", "--yes")
+    for command, status in (("buy 1 KGHM 279", 3), ("cancel all", 0)):
+        async with command_process(broker.ports, "do", command, "--yes", before=FULL_DISK) as process:
+            _out, err = await process.communicate()
+        assert (process.returncode, b"The journal cannot be written" in err, b"Traceback" in err) == (
+            status,
+            True,
+            False,
+        )
+    assert [order.status for order in broker.exchange.user_orders()] == ["cancelled"] * (1 + used_before)
+
+
+@pytest.mark.parametrize("name", ["preferences.db", "nol3/journal.db", "nol3-simulator/market.db", "."])
+async def test_no_damaged_file_stops_a_cancel_and_each_is_left_as_it_is(run, broker, home, name):
+    order, path = broker.place_elsewhere(3), home / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(b"not a database" * 20)
+    assert (await run(broker.ports, "do", "buy 1 KGHM 279", "--yes")).status == 1
+    assert (await run(broker.ports, "do", f"cancel {order.order_id}", "--yes")).status == 0
+    assert (order.status, path.read_bytes()) == ("cancelled", b"not a database" * 20)
+
+
+async def test_a_cancel_waits_for_neither_the_filter_nor_the_instrument_list(run, script):
+    script.replay, script.usual["OrdCxlReq"] = [report()], report("4")
+    script.usual |= {"SecListReq": None, "OrdStatReq": report("4")}
+    script.will_reply("OrdCxlReq", lambda request: script.push(report("4")) or report("4"))
+    assert (await run(script.ports, "do", "cancel all", "--yes")).status == 0
+
+
+async def test_cancel_all_is_unknown_if_a_report_could_not_be_read(run, script):
+    script.replay = [report(), report(number="700000002", px="?")]
+    script.will_reply("OrdCxlReq", lambda request: script.push(report("4")) or report("4"))
+    ran = await run(script.ports, "do", "cancel all", "--yes")
+    assert (ran.status, len(script.sent("OrdCxlReq"))) == (4, 1)
+    assert "Check your orders with the broker" in ran.err
+
+
+async def test_the_review_of_a_future_shows_its_multiplier(run, broker, home):
+    future = next(each.symbol for each in broker.exchange.instruments() if each.symbol.startswith("FKGH"))
+    assert "Multiplier 100" in (await run(broker.ports, "do", f"buy 1 {future} 280")).out
+    write_settings(home, '[multipliers]\nkgh = "102,60"\n')
+    ran = await run(broker.ports, "do", f"buy 1 {future} 280", "--json")
+    assert (ran.json[0]["review"]["multiplier"], ran.json[0]["review"]["value"]) == ("102.6", "28728.00")

@@ -129,7 +129,7 @@ async def test_over_the_rate_an_order_is_refused_with_the_wait_even_after_a_rest
             await rig.place(f"buy {quantity} KGHM 279")
         await rig.stop()
         await rig.start()
-        assert (await rig.do("buy 13 KGHM 279")).reason == "The broker allows 12 operations in 10 s. Wait 10 s"
+        assert (await rig.do("buy 13 KGHM 279")).reason == "The broker allows 12 operations in 10 s. Wait 6 s"
         await asyncio.sleep(10)
         assert rig.broker.received() == rig.state.throttle.used(rig.state.now().date(), CASH) == 12
         assert (await rig.do("buy 13 KGHM 279")).outcome is Outcome.CONFIRMED
@@ -158,6 +158,6 @@ async def test_the_daily_limit_stops_orders_on_that_account_and_never_a_cancel(t
             rig.state.throttle.count(order.requests[0])
         rig.state.throttle.answered(order.requests[0], sent=True)
         await asyncio.sleep(11)
-        assert "2000 operations for today" in (await rig.do("buy 1 KGHM 279")).reason
+        assert "2000 of its 2000 operations" in (await rig.do("buy 1 KGHM 279")).reason
         assert (await rig.do("buy 1 KGHM 279 account=ike")).outcome is Outcome.CONFIRMED
         assert (await rig.do(f"cancel {order.number}")).outcome is Outcome.CONFIRMED

@@ -68,10 +68,16 @@ async def test_a_repeat_a_trade_with_oneself_and_a_stale_quote_are_warned_of(tmp
         ("buy 10 KGHM 280 pkc", "This type of order has no limit price"),
         ("sell 10 KGHM 280 otp=p", "OTP is only for buying on the cash market"),
         ("buy 201 PKOBP 1", "The quantity is over your limit of 200 (max_quantity)"),
-        ("buy 150 KGHM pkc", "The value, 42 150.00 PLN, is over your limit of 30 000.00 PLN (max_value)"),
-        ("sell 150 KGHM 1", "The value, 42 000.00 PLN, is over your limit of 30 000.00 PLN (max_value)"),
+        (
+            "buy 150 KGHM pkc",
+            "The value could reach 42 150.00 PLN, which is over your limit of 30 000.00 PLN (max_value)",
+        ),
+        (
+            "sell 150 KGHM 1",
+            "The value could reach 42 000.00 PLN, which is over your limit of 30 000.00 PLN (max_value)",
+        ),
         ("buy 1 FW20H2720 3000", "The value, 60 000.00 PLN, is over your limit of 30 000.00 PLN (max_value)"),
-        ("buy 1 JSW pkc", "The order's value is not known, so your max_value cannot be checked"),
+        ("buy 1 JSW pkc", "There is no quote, so your max_value cannot be checked"),
     ],
 )
 @warped

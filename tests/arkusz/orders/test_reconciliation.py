@@ -70,7 +70,7 @@ async def test_the_brokers_answer_overrules_fills_that_add_up_to_more(tmp_path):
     async with scripted(tmp_path) as rig:
         order = await working(rig)
         rig.server.usual["OrdStatReq"] = report("1", cum=5)
-        await push(rig, fill(5), fill(5))
+        await push(rig, fill(5), fill(5, px="279.00"))
         await rig.until(lambda: "less than the fills" in rig.notices())
         assert (order.filled, order.state) == (5, Status.WORKING)
 
@@ -226,7 +226,7 @@ async def test_yesterdays_order_in_todays_replay_is_not_journalled_twice(tmp_pat
         await rig.stop()
         await asyncio.sleep(86400)
         await rig.start()
-        assert len(list(rig.desk.storage.journal.fills_newest_first("00-55-000001", "PLKGHM000017"))) == 1
+        assert len(list(rig.desk.storage.journal.executions("00-55-000001", "PLKGHM000017"))) == 1
 
 
 @warped

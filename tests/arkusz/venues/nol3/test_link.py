@@ -13,7 +13,7 @@ from arkusz.model.records import Outcome
 from arkusz.venues.nol3.client import Nol3Venue
 from arkusz.venues.nol3.ports import Address
 from tests.support.rig import Rig
-from tests.support.scripted import KGHM, USUAL_REPLIES, framed, quotes, relogin, report, scripted
+from tests.support.scripted import KGHM, USUAL_REPLIES, framed, push, quotes, relogin, report, scripted
 from tests.support.warp import warped
 
 BID = 'Typ="0" Px="279.00" Sz="5" NumOfOrds="1" MDPxLvl="{}"'
@@ -253,7 +253,7 @@ async def test_the_manuals_odd_acknowledgements_do_not_end_the_login(tmp_path, t
     rig.server.usual[tag] = reply
     began = time.monotonic()
     async with rig:
-        assert time.monotonic() - began < 5  # on the warped clock, so it is the reply's timeout that would show
+        assert time.monotonic() - began < 10  # on the warped clock, so it is the reply's timeout that would show
         assert len(rig.server.sent("UserReq")) == 1
 
 
@@ -277,3 +277,14 @@ async def test_a_report_that_can_never_be_read_brings_one_replay_however_late_it
             rig.server.push(report(px="?"))
             await asyncio.sleep(15)
         assert len(rig.server.sent("TrdgSesStatReq")) == 2
+
+
+@pytest.mark.parametrize("element", ["<X/>", "<Heartbeat/>", '<MktDataInc><Inc Typ="?"/></MktDataInc>', "<ExecRpt/>"])
+@pytest.mark.parametrize("size", [7_600_000, 70_000])
+@warped
+async def test_a_frame_of_any_size_costs_a_bounded_number_of_problems_and_log_lines(tmp_path, caplog, element, size):
+    async with scripted(tmp_path) as rig:
+        await push(rig, element * (size // len(element)))
+        assert rig.state.frames.problems <= (1 if size > 70_000 else 20_000)
+        assert len(caplog.records) <= 40
+        assert size == 70_000 or "more than 20000 XML tags" in caplog.text
