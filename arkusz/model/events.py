@@ -137,7 +137,10 @@ class OrderReport(Struct, frozen=True, kw_only=True):
 
 
 class Fill(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """One execution of the user's order. `execution_id` need not be unique."""
+    """One execution of the user's order. `execution_id` need not be unique.
+
+    `received` is when the order machine took it, which tells apart fills of one second.
+    """
 
     order_id: str
     execution_id: str
@@ -148,6 +151,7 @@ class Fill(Struct, frozen=True, kw_only=True, omit_defaults=True):
     price: Decimal
     time: datetime | None
     fee: Decimal | None = None
+    received: float = 0.0
 
     def __post_init__(self) -> None:
         force_setattr(self, "account", account_id(self.account))

@@ -3,6 +3,7 @@
 The journal stores these by their field names. Renaming one takes a migration.
 """
 
+import math
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -85,6 +86,11 @@ class Execution(Struct, frozen=True):
     time: float
     quantity: int
     price: Decimal | None
+    received: float = math.inf
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.time, self.received
 
 
 class Note(Struct, frozen=True):
@@ -160,7 +166,8 @@ class Order(Struct, kw_only=True, omit_defaults=True, eq=False):
     def executions(self) -> list[Execution]:
         sign = self.terms.side.sign
         priced = [
-            Execution((each.time or self.updated).timestamp(), each.quantity * sign, each.price) for each in self.fills
+            Execution((each.time or self.updated).timestamp(), each.quantity * sign, each.price, each.received)
+            for each in self.fills
         ]
         return [*priced, *filter(None, [self.unpriced])]
 

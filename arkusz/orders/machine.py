@@ -219,7 +219,7 @@ class _Transition:
     def _on_fill(self, fill: Fill) -> None:
         order = self.order
         order.order_id = fill.order_id
-        order.fills.append(fill)
+        order.fills.append(replace(fill, received=self.now.stamp))
         if lacks_type(order.terms):
             order.terms = replace(order.terms, quantity=max(order.terms.quantity, order.quantity_in_fills))
         if order.quantity_in_fills > order.reported_filled:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from heapq import merge
 from itertools import accumulate
+from operator import attrgetter
 
 from arkusz.model.accounts import Account, Position
 from arkusz.model.instruments import Instrument, Kind
@@ -155,9 +156,9 @@ class Positions:
     def executions(self, account: str, instrument: Instrument, orders: list[Order]) -> Iterator[Execution]:
         """Newest first: those of `orders`, which are the blotter's, and the earlier ones in the journal."""
         blotter = self._blotter
-        recent = sorted((each for order in orders for each in order.executions), key=lambda each: each.time)
+        recent = sorted((each for order in orders for each in order.executions), key=attrgetter("rank"))
         stored = blotter.journal.executions(account, instrument.isin, blotter)
-        return merge(reversed(recent), stored, key=lambda each: -each.time)
+        return merge(reversed(recent), stored, key=attrgetter("rank"), reverse=True)
 
     def _on_order_event(self, event: OrderEvent) -> None:
         terms = event.order.terms

@@ -129,14 +129,14 @@ class Journal:
         query = """
             SELECT order_key, time, json_extract(record, '$.quantity')
                 * CASE json_extract(record, '$.side') WHEN 'buy' THEN 1 ELSE -1 END, json_extract(record, '$.price'),
-                rowid AS place
+                coalesce(json_extract(record, '$.received'), 0) AS received, rowid AS place
             FROM fills WHERE account = ?1 AND isin = ?2
-            UNION ALL SELECT order_key, time, quantity, NULL, 1e18 FROM unpriced WHERE account = ?1 AND isin = ?2
-            ORDER BY time DESC, place DESC
+            UNION ALL SELECT order_key, time, quantity, NULL, 1e999, 0 FROM unpriced WHERE account = ?1 AND isin = ?2
+            ORDER BY time DESC, received DESC, place DESC
         """
-        for key, time, quantity, price, _place in self.database.rows(query, account, isin):
+        for key, time, quantity, price, received, _place in self.database.rows(query, account, isin):
             if key not in but_not:
-                yield Execution(time, quantity, price and Decimal(price))
+                yield Execution(time, quantity, price and Decimal(price), received)
 
     def tallies(self) -> list[AccountTally]:
         return list(self.database.records(AccountTally, "SELECT record FROM tallies"))

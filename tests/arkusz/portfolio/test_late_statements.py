@@ -268,3 +268,14 @@ async def test_an_entered_cost_overrules_the_fills_and_ends_with_the_position(tm
         skip_to(1)
         await restart(rig, statement(10, SHARE))
         assert row(rig).cost is None
+
+
+@pytest.mark.parametrize("days_later", [0, 1])
+@warped
+async def test_fills_of_one_second_count_in_the_order_in_which_they_came(tmp_path, days_later):
+    resting = snapshot(802, 2, 2900), snapshot(803, -2, 3100)
+    async with broker(tmp_path, statement(2), *traded(801, 2, 3000), *resting) as rig:
+        await push(rig, *traded(803, -2, 3100), *traded(802, 2, 2900))
+        skip_to(days_later, "11:00")
+        await restart(rig, statement(2))
+        assert row(rig).cost == 2900
