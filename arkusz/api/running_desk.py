@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import Literal, TypeVar
 
@@ -106,7 +107,7 @@ class RunningDesk:
 
         It ends only when no other order can be open, and raises VenueError if that cannot be known.
         """
-        state, began = self.state, self.state.blotter.stamp()
+        state, began, called = self.state, self.state.blotter.stamp(), time.monotonic()
         done: set[Order] = set()
 
         def others() -> list[Order]:
@@ -115,7 +116,10 @@ class RunningDesk:
             return [each for each in earlier if each not in done and (each.has_number or state.link.orders_complete)]
 
         while True:
-            await self._reach(lambda: bool(others()) or state.link.orders_complete, hopeless=_NO_ORDERS)
+            await self._reach(
+                lambda: bool(others()) or (state.link.orders_complete and state.link.heard_since(called)),
+                hopeless=_NO_ORDERS,
+            )
             if not (orders := sorted(others(), key=lambda order: not order.has_number)):
                 break
             done.update(orders)

@@ -177,7 +177,7 @@ class Desk:
             if holdings != (holdings := (state.blotter.revision, state.positions.revision)):
                 self.subscriptions.update()
             if (
-                troubles != (troubles := (state.journal_error, state.link.stale, state.link.obstacle))
+                troubles != (troubles := (state.journal_error, state.link.stale, state.link.doubt_about_orders))
                 or state.quotes.changed
                 or self.publisher.holds_events
             ):

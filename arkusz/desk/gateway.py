@@ -44,7 +44,7 @@ class Gateway:
             return self._deny(intent, _("This review has been used already"))
         intent.used, link = True, self._state.link
         if REDUCE_ONLY in intent.tags:  # a working close may be among the orders that are yet to be listed
-            await self._publisher.until(lambda: link.obstacle or link.replay_ended, _LISTING_SECONDS)
+            await self._publisher.until(lambda: link.obstacle or link.orders_complete, _LISTING_SECONDS)
         is_cancel = intent.operation is Operation.CANCEL
         result = await self._queue_cancel(intent, intent.order) if is_cancel and intent.order else self._begin(intent)
         if (order := result.order) and (request := result.request):

@@ -6,11 +6,13 @@ from arkusz.language import _
 from arkusz.model.events import Link
 
 STALE_SECONDS = 5.0
+_MISSED_HEARTBEATS_SECONDS = 3.0
 _PAUSE_SECONDS = 1.0  # every change of the filter stops the quotes for a moment
 
 
 class LinkState:
-    def __init__(self) -> None:
+    def __init__(self, *, has_heartbeat: bool) -> None:
+        self._has_heartbeat = has_heartbeat
         self.link = Link.CONNECTING
         self.detail = ""
         self.heard = 0.0
@@ -48,12 +50,20 @@ class LinkState:
 
     @property
     def orders_complete(self) -> bool:
-        """The broker has listed the day's orders to the end."""
-        return not self.obstacle and self.replay_ended
+        """The broker has listed the day's orders to the end, and is still reporting."""
+        return (
+            not self.obstacle and self.replay_ended and self.heard_since(time.monotonic() - _MISSED_HEARTBEATS_SECONDS)
+        )
+
+    def heard_since(self, moment: float) -> bool:
+        """Any report from before that moment has come, as far as a heartbeat can show it."""
+        return self.heard >= moment or not self._has_heartbeat
 
     @property
     def doubt_about_orders(self) -> str:
         """Why an order may be open that is not known here, or nothing."""
+        if self.replay_ended and not (self.obstacle or self.orders_complete):
+            return _("The broker has gone silent")
         if not self.orders_complete:
             return self.obstacle or _("Wait a moment: the day's orders are being checked with the broker")
         return (

@@ -22,7 +22,7 @@ class DeskState:
         self.offer = offer
         self.policy = policy
         self.now = now
-        self.link = LinkState()
+        self.link = LinkState(has_heartbeat=offer.heartbeat)
         self.frames = FrameLog(offer.chatter)
         self.catalog = Catalog()
         self.quotes = QuoteBoard(now, policy.tick_bands)

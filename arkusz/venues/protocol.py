@@ -39,6 +39,8 @@ class Offer(Struct, frozen=True, kw_only=True):
     """The accounts of a venue that sends no statement."""
     chatter: tuple[bytes, ...] = ()
     """What marks a pushed frame as quotes or a heartbeat, which the log keeps apart."""
+    heartbeat: bool = False
+    """One comes about every second on the link that carries reports, so silence there means that they may not come."""
     echoes_client_order_id: bool = False
     """If they do, an order that has only the same terms is somebody else's."""
 

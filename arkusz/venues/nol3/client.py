@@ -36,6 +36,7 @@ OFFER = Offer(
     statement=True,
     news=True,
     delay=True,
+    heartbeat=True,
     max_instruments=codes.MAX_INSTRUMENTS,
     operations_per_window=codes.OPERATIONS_PER_WINDOW,
     window_seconds=codes.WINDOW_SECONDS,

@@ -189,3 +189,13 @@ async def test_a_scripts_positions_take_in_the_fills_since_the_statement(tmp_pat
         assert (await anext(accounts)).positions == ()
         ((account,), (filled,)) = await session.accounts(), await session.fills()
         assert account.number == filled.account == result.order.account
+
+
+@warped
+async def test_cancel_all_does_not_take_a_silent_link_for_an_empty_list(tmp_path):
+    async with scripted_session(tmp_path, CASH, timeout=10) as (script, session):
+        await session.orders()
+        script.beating = False
+        await asyncio.sleep(0.5)
+        with pytest.raises(arkusz.VenueError, match="gone silent"):
+            await session.cancel_all()

@@ -127,9 +127,13 @@ class Trading(RuleBasedStateMachine):
         await self.rig.start(wait=wait)
         self.rig.state.blotter.events.subscribe(self.check_close)
 
+    def is_unheard(self):
+        """A slow logout has ended the next login, which only the missing heartbeats will show."""
+        return self.venue == "nol3" and not self.rig.server._session.logged_in
+
     def check_close(self, event):
         """At the moment that a close leaves, the exchange must have that much which no other order closes."""
-        if isinstance(event, Submitted) and REDUCE_ONLY in event.order.tags:
+        if isinstance(event, Submitted) and REDUCE_ONLY in event.order.tags and not self.is_unheard():
             terms = event.order.terms
             same = [each for each in self.truth.live_orders() if each.terms.instrument.isin == terms.instrument.isin]
             closing = sum(
@@ -196,16 +200,16 @@ class Trading(RuleBasedStateMachine):
                     assert [each for each in self.truth.live_orders() if each.order_id in before] == []
                     counts["successful cancel alls"] += 1
 
-        def count_cancels(events):
-            for order in {event.order for event in events} - counted:
-                if order.change and order.change.operation is Operation.CANCEL:
-                    counted.add(order)
-                    self.asked[Operation.CANCEL] += 1
+        def count_cancel(event):
+            order = event.order
+            if order.change and order.change.operation is Operation.CANCEL and order.number not in counted:
+                counted.add(order.number)
+                self.asked[Operation.CANCEL] += 1
 
         before, counted = {each.order_id for each in self.truth.live_orders()}, set()
-        self.rig.desk.publisher.order_events.subscribe(count_cancels)
+        self.rig.state.blotter.events.subscribe(count_cancel)
         self.run(cancel_all())
-        self.rig.desk.publisher.order_events.subscribers.remove(count_cancels)
+        self.rig.state.blotter.events.subscribers.remove(count_cancel)
 
     def act(self, action, pause):
         async def act():
@@ -279,7 +283,7 @@ class Trading(RuleBasedStateMachine):
 
     @invariant()
     def nothing_is_sent_twice_or_overstated(self):
-        self.run(asyncio.sleep(0.002))  # for what is in the sockets
+        self.run(drain(0.002))
         for operation in Operation:
             assert self.rig.broker.received(operation) <= self.asked[operation]
         self.every_order |= {order.order_id: order for order in self.rig.exchange.user_orders()}
@@ -297,8 +301,10 @@ class Trading(RuleBasedStateMachine):
     @invariant()
     def each_position_cost_and_result_is_the_exchanges_or_withheld(self):
         state, truth = self.rig.state, self.truth
-        self.run(asyncio.sleep(0.06))  # for the exchange's next tick
+        self.run(drain(0.06))  # for the exchange's next tick
         if not (state.offer.statement and state.link.orders_complete):  # the screen says "as last known"
+            return
+        if self.is_unheard():
             return
         shown = {(each.account, each.position.instrument.isin): each for each in self.rig.desk.valuation.all()}
         assert {key for key, quantity in truth.positions().items() if quantity} <= shown.keys()
@@ -343,6 +349,13 @@ class Trading(RuleBasedStateMachine):
                 fill for order in rig.state.blotter for fill in order.fills if fill.time.date() == true_time().date()
             ]
             assert Counter(map(identity, fills)) == Counter(map(identity, rig.exchange.fills()))
+
+
+async def drain(seconds):
+    """Then lets the desk read what the broker wrote in the last instant."""
+    await asyncio.sleep(seconds)
+    for _ in range(6):
+        await asyncio.sleep(0)
 
 
 def identity(fill):

@@ -19,11 +19,11 @@ from arkusz.store.preferences import Preferences
 FIRST, SECOND = "CREATE TABLE notes (text)", "ALTER TABLE notes ADD COLUMN kept DEFAULT 1"
 
 
-def released(tmp_path, name):
-    """A file as the first release wrote it. These dumps are never edited."""
+def released(tmp_path, name, version=1):
+    """A file as a release wrote it. These dumps are never edited."""
     path = tmp_path / f"{name}.db"
     with closing(sqlite3.connect(path)) as sql:
-        sql.executescript(Path(__file__).with_name(f"{name}-v1.sql").read_text(encoding="utf-8"))
+        sql.executescript(Path(__file__).with_name(f"{name}-v{version}.sql").read_text(encoding="utf-8"))
     return path
 
 
@@ -92,3 +92,31 @@ def test_the_first_market_and_preference_files_open_whole(tmp_path):
     with closing(Preferences(released(tmp_path, "preferences"))) as preferences:
         assert [each.symbol for each in preferences.instruments("banki")] == ["PKOBP"]
         assert preferences.recall("current_list") == "banki"
+
+
+def test_a_first_journal_learns_which_fills_it_never_saw_and_names_accounts_one_way(tmp_path):
+    path = released(tmp_path, "journal")
+    with closing(sqlite3.connect(path)) as old, old:
+        record = """replace(replace(record, '"reported_filled":4', '"reported_filled":7'), '000001"', '000001 PLN"')"""
+        old.execute(f"UPDATE orders SET record = {record} WHERE order_id = '100000001'")
+    with closing(Journal(path)) as journal:
+        executions = journal.executions("00-55-000001", "PLKGHM000017")
+        assert [(each.quantity, each.price) for each in executions] == [(3, None), (4, 279)]
+        assert {order.terms.account for order in journal.current(date(2027, 1, 12))} == {"00-55-000001"}
+
+
+def test_the_second_journal_opens_whole(tmp_path):
+    with closing(Journal(released(tmp_path, "journal", 2))) as journal:
+        bought, unseen, close = journal.current(date(2027, 1, 12))
+        assert (bought.average_price, unseen.filled_at.hour, close.tags) == (3000, 10, {"reduce_only": "yes"})
+        executions = journal.executions("777004", "PL0GF0099991")
+        assert [(each.quantity, each.price) for each in executions] == [(-1, 3010), (1, None), (2, 3000)]
+        (account,) = journal.tallies()
+        (tally,) = account.holdings.values()
+        assert (account.checked, tally.stated, tally.unstated, tally.carried, tally.volume_today) == (
+            True,
+            4,
+            [-1],
+            1,
+            4,
+        )
