@@ -27,7 +27,7 @@ class ChartSource:
     def candles(self, quote: Quote, minutes: int, most: int) -> tuple[list[Bar], bool]:
         """The candles, and whether any of them were imported. Real prices and simulated ones never share a series."""
         state = self._desk.state
-        if state.link.simulated or state.policy.mode is Mode.PAPER:
+        if state.link.simulated or state.mode is Mode.PAPER:
             imported = self._from_history(quote, minutes, most) if minutes == DAY_MINUTES else []
             return imported or self._from_feed(quote, minutes, most), bool(imported)
         own = self._from_feed(quote, minutes, most)

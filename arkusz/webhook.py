@@ -60,7 +60,7 @@ class _Webhook:
     def hear(self, notice: Notice) -> None:
         if notice.topic not in self._topics or notice.text == self._failure:
             return
-        live = self._state.policy.mode is Mode.LIVE and not self._state.link.simulated
+        live = self._state.mode is Mode.LIVE
         text = notice.text if len(notice.text) <= _LONGEST_LINE else notice.text[:_LONGEST_LINE] + "…"
         self._dropped += len(self._waiting) == MOST_WAITING
         self._waiting.append(f"{_('LIVE') if live else _('PAPER')} {notice.time:%H:%M:%S} {text}")
@@ -123,7 +123,7 @@ def _post(url: str, body: str) -> str:
     except httpx.ConnectError:
         return _("no connection to the server")
     except Exception as error:  # noqa: BLE001 - a bad proxy or certificate setting can raise anything; the user is told
-        return type(error).__name__
+        return _("{kind}; check the proxy and certificate settings of your system").format(kind=type(error).__name__)
 
 
 def _is_from_elsewhere(record: logging.LogRecord) -> bool:

@@ -29,7 +29,7 @@ class StatusBar(InfoBar):
 
     def draw(self, width: int, height: int) -> list[Line]:
         state, link, account = self._state, self._state.link, self._account()
-        live, online = state.policy.mode is Mode.LIVE, link.link is Link.ONLINE
+        live, online = state.mode is Mode.LIVE, link.link is Link.ONLINE
         label = _("stale") if online and link.stale else _("checking") if online and link.obstacle else link.link.label
         status = (f"● {label}", "up") if online and not (link.stale or link.obstacle) else (f" ● {label} ", "alarm")
         delay = "–" if link.delay_ms is None or link.stale else f"{format_quantity(link.delay_ms)} ms"
@@ -38,7 +38,7 @@ class StatusBar(InfoBar):
 
         def parts(words: bool) -> list[Line]:
             return [
-                [(f" {mode_label(state.policy.mode)} ", "live-badge" if live else "badge")],
+                [(f" {mode_label(state.mode)} ", "live-badge" if live else "badge")],
                 [status],
                 [(_("delay") + " " if words else "", "muted"), (delay, "")] if state.offer.delay else (),
                 [(account.number, "")] if account else (),

@@ -14,7 +14,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, windows-latest]
-        python: ["3.11", "3.13"]
+        python: ["3.11", "3.14"]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:
@@ -27,3 +27,15 @@ jobs:
       - if: runner.os == 'Windows'
         shell: cmd
         run: python -m venv .venv && .venv\Scripts\pip install -q -e .[test] && .venv\Scripts\pytest -q -n auto
+
+  lowest-versions:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: pip install -q uv && uv venv
+      - run: uv pip install -q --resolution lowest-direct -e ".[test]"
+      - run: .venv/bin/pytest -q -n auto

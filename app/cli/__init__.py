@@ -10,6 +10,7 @@ import click
 from app.cli.options import Options, connection_options, flag_for, watch_option
 from app.translations import speaking, translated
 from arkusz.errors import ArkuszError
+from arkusz.files.console import make_readable
 from arkusz.language import N_, _
 
 # Each command's module, and its summary, so that the list of commands imports none of them.
@@ -93,8 +94,8 @@ def _flags_of(command: click.Command) -> set[str]:
 def main() -> None:
     """Every failure is one line on standard error."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # Windows would write a pipe in its legacy code page
-            stream.reconfigure(encoding="utf-8", errors="replace")
+        if isinstance(stream, io.TextIOWrapper):
+            make_readable(stream)
     with speaking(sys.argv[1:]):
         _run()
 

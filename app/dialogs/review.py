@@ -40,7 +40,7 @@ class ReviewDialog(Dialog):
         return self._intents[0].terms.account
 
     def heading(self) -> Line:
-        mode = self.state.policy.mode
+        mode = self.state.mode
         return [*super().heading(), (" ", ""), (f" {mode_label(mode)} ", "live" if mode is Mode.LIVE else "badge")]
 
     def frame_tone(self) -> str:

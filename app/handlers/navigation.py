@@ -60,7 +60,7 @@ def leave_program(workspace: Workspace) -> None:
             count,
         )
         warnings.append(message.format(count=count))
-    if state.policy.mode is Mode.LIVE and (count := state.blotter.open_count):
+    if state.mode is Mode.LIVE and (count := state.blotter.open_count):
         message = ngettext(
             "{count} order stays working at the broker after you quit.",
             "{count} orders stay working at the broker after you quit.",

@@ -50,8 +50,7 @@ class Session:
     @property
     def live(self) -> bool:
         """Orders are for real money."""
-        state = self._running.state
-        return state.policy.mode is Mode.LIVE and not state.link.simulated
+        return self._running.state.mode is Mode.LIVE
 
     @property
     def offer(self) -> Offer:

@@ -2,7 +2,7 @@
 
 from arkusz.desk.frame_log import FrameLog
 from arkusz.desk.link import LinkState
-from arkusz.desk.policy import Policy
+from arkusz.desk.policy import Mode, Policy
 from arkusz.market.catalog import Catalog
 from arkusz.market.quotes import QuoteBoard
 from arkusz.model.clock import Clock
@@ -33,6 +33,11 @@ class DeskState:
         self.accounts = Accounts(offer.accounts, policy.accounts)
         self.positions = Positions(self.blotter, self.discrepancies)
         self.journal_error = ""
+
+    @property
+    def mode(self) -> Mode:
+        """A simulator at a live address is paper, from the moment that it says so."""
+        return Mode.PAPER if self.link.simulated and self.policy.mode is Mode.LIVE else self.policy.mode
 
     def account_for(self, instrument: Instrument, side: Side) -> str:
         """Where an order goes unless it names an account."""

@@ -52,7 +52,8 @@ def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
 
 def _unwritable(path: Path, error: OSError) -> StoreError:
     message = _("Cannot write {path}: {cause}").format(path=path, cause=error.strerror)
-    return StoreError(f"{message}. " + _("Is it open in Excel?") if isinstance(error, PermissionError) else message)
+    is_held = isinstance(error, PermissionError) and error.filename2 is not None  # it was the replacing that failed
+    return StoreError(f"{message}. " + _("Is it open in Excel?") if is_held else message)
 
 
 def _written(cell: Cell) -> str:

@@ -1,6 +1,27 @@
-"""Whether there is anyone to ask."""
+"""The standard streams: whether there is anyone to ask, and how to write so that they can read it."""
 
+import codecs
+import io
+import os
+import stat
 import sys
+from contextlib import suppress
+from typing import TextIO
+
+from arkusz.model.text import without_diacritics
+
+_PLAIN_SIGNS = str.maketrans(
+    {
+        "→": "->",
+        "≈": "~",
+        "≥": ">=",
+        "≤": "<=",
+        "×": "x",
+        **dict.fromkeys("–—−·", "-"),
+        **dict.fromkeys("„”“", '"'),
+        "’": "'",
+    }
+)
 
 
 def has_keyboard() -> bool:
@@ -28,3 +49,28 @@ def discard_typed_ahead() -> None:
         import termios
 
         termios.tcflush(sys.stdin, termios.TCIFLUSH)
+
+
+def pipe_encoding(stream: TextIO) -> str:
+    """UTF-8, but for a pipe in a Windows console: `more` and PowerShell read that in the console's code page."""
+    if sys.platform == "win32" and not (sys.flags.utf8_mode or stream.isatty()):
+        import ctypes
+
+        with suppress(OSError, LookupError):  # it is not a real file, or Python lacks that code page
+            if stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode):
+                return codecs.lookup(f"cp{ctypes.windll.kernel32.GetConsoleOutputCP() or 65001}").name
+    return "utf-8"
+
+
+def make_readable(stream: io.TextIOWrapper) -> None:
+    """What the encoding lacks is spelt with what it has."""
+    codecs.register_error("arkusz", _spell_plainly)
+    chosen = os.environ.get("PYTHONIOENCODING") and stream.encoding
+    stream.reconfigure(encoding=chosen or pipe_encoding(stream), errors="arkusz")
+
+
+def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    plain = without_diacritics(error.object[error.start : error.end].translate(_PLAIN_SIGNS))
+    return plain.encode("ascii", "replace").decode(), error.end

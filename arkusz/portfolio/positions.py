@@ -48,6 +48,7 @@ class Positions:
 
     def log_in(self) -> None:
         self._login = self._blotter.now()
+        self._replay_ended = False
         self._stated: set[str] = set()
         self._ahead: dict[Key, tuple[int, float]] = {}
         self._disputed_until: dict[Key, float] = {}
@@ -59,6 +60,7 @@ class Positions:
         self.revision += 1
 
     def on_replay_ended(self) -> None:
+        self._replay_ended = True
         for number in self._stated:
             self._accounts[number].checked = True
             self._touch(number)
@@ -95,7 +97,9 @@ class Positions:
         now = time.monotonic()
         for number in self._stated:
             for isin, tally in self._accounts[number].holdings.items():
-                if tally.disputed and self._disputed_until.setdefault((number, isin), now + LAG_SECONDS) <= now:
+                # If later fills cancel the disputed ones out, an unchanged statement fits either reading.
+                can_end = tally.disputed and tally.disputed + sum(tally.unstated)
+                if can_end and self._disputed_until.setdefault((number, isin), now + LAG_SECONDS) <= now:
                     del self._disputed_until[number, isin]
                     tally.carried -= tally.disputed
                     tally.unexplained += tally.disputed
@@ -174,6 +178,7 @@ class Positions:
         else:
             tally.disputed += quantity
             tally.unexplained -= quantity
+            self._disputed_until.pop((terms.account, tally.instrument.isin), None)
         self._settle(terms.account, tally)
 
     def _is_after_first_statement(self, order: Order, tally: Tally, quantity: int, traded: datetime | None) -> bool:
@@ -181,9 +186,10 @@ class Positions:
         sent_since = not order.is_external and order.stamp >= login.stamp
         if sent_since or order.terms.account in self._fills_lead:
             return True
-        if self._blotter.replay_began is not None:
+        if tally.disputed or not self._replay_ended:
             return False
-        stamped_since = traded is not None and traded >= login.time and tally.carried * quantity <= 0
+        explains_it_all = quantity == tally.carried and not tally.unstated
+        stamped_since = traded is not None and traded >= login.time and not explains_it_all
         return stamped_since or self._blotter.stamp() - login.stamp > LAG_SECONDS
 
     def _is_in_first_statement(self, account: str, traded: datetime | None) -> bool:
@@ -207,10 +213,12 @@ class Positions:
 
     def _on_change(self, account: str, tally: Tally, change: int) -> None:
         key = account, tally.instrument.isin
-        if (rest := _without(tally.unstated, change)) is not None:
+        with_disputed = [tally.disputed, *tally.unstated]
+        if tally.disputed and change in accumulate(with_disputed):
+            tally.unexplained, tally.disputed = tally.unexplained + tally.disputed, 0
+            tally.unstated = _without(with_disputed, change) or []
+        elif (rest := _without(tally.unstated, change)) is not None:
             tally.unstated = rest
-        elif change == tally.disputed:
-            tally.unexplained, tally.disputed = tally.unexplained + change, 0
         elif account not in self._stated and account not in self._fills_lead:
             tally.carried += change - sum(tally.unstated)
             tally.unstated = []

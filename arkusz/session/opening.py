@@ -82,7 +82,10 @@ async def open_recording(path: Path, profile: Profile, speed: float = 1) -> Asyn
         Recording(path, {kind.recording_format().name: kind.recording_format for kind in VENUES.values()})
     )
     venue.speed = speed
-    with tempfile.TemporaryDirectory(prefix="arkusz-") as name, closing(Preferences(Path(name, "lists.db"))) as lists:
+    with (
+        tempfile.TemporaryDirectory(prefix="arkusz-", ignore_cleanup_errors=True) as name,
+        closing(Preferences(Path(name, "lists.db"))) as lists,
+    ):
         policy = _policy(profile, Mode.REPLAY, read_only=True)
         with closing(Desk(venue, lambda simulated: Path(name), lists, policy, venue.watched)) as desk:
             yield desk

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from arkusz.errors import StoreError
-from arkusz.files.private import private_folder
+from arkusz.files.private import drafts_of, move, private_folder
 from arkusz.language import _
 from arkusz.model.clock import warsaw_now
 from arkusz.simulator.broker.account_file import AccountFile
@@ -28,13 +28,14 @@ def reset(home: Path) -> Path | None:
                 message = _("The journal {path} is in use by another arkusz. Close that one")
                 raise StoreError(message.format(path=home / name))
         journals = [Path(f"{home / name}{ending}") for name in _JOURNALS for ending in ("", "-wal", "-shm", "-journal")]
-        if not (files := [path for path in (*journals, *accounts) if path.exists()]):
+        drafts = [draft for account in accounts for draft in drafts_of(account)]
+        if not (files := [path for path in (*journals, *accounts, *drafts) if path.exists()]):
             return None
         names = (home / f"before-reset-{warsaw_now():%Y%m%d}-{number}" for number in count(1))
         aside = next(name for name in names if not name.exists())
         for path in files:
             try:
-                path.rename(private_folder(aside / path.parent.name) / path.name)
+                move(path, private_folder(aside / path.parent.name) / path.name)
             except OSError as error:
                 message = _("{path} cannot be moved to {folder}: {cause}")
                 raise StoreError(message.format(path=path, folder=aside, cause=error.strerror or error)) from error

@@ -7,7 +7,7 @@ from collections.abc import Callable, Coroutine
 
 from arkusz.errors import ArkuszError
 from arkusz.language import _
-from arkusz.venues.network import cause_of
+from arkusz.venues.network import cause_of, send_at_once
 
 log = logging.getLogger(__name__)
 
@@ -79,7 +79,7 @@ class Sockets:
 
 async def _serve(handler: Handler, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
     try:
-        writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        send_at_once(writer.transport)
         await handler(reader, writer)
     except OSError as error:  # which includes a timeout
         log.info("A client's connection ended: %r", error)

@@ -286,7 +286,9 @@ async def test_an_unknown_order_is_prominent_until_it_is_dismissed(tmp_path):
 @warped
 async def test_quitting_with_working_orders_on_a_live_account_says_so_first(tmp_path, key):
     async with trading(Rig(tmp_path, policy=Policy(mode=Mode.LIVE))) as user:
-        assert user.text().startswith(" LIVE")
+        assert user.text().startswith(" PAPER")  # as the shell and the webhook call a simulator
+        user.rig.state.link.simulated = False
+        await user.see(" LIVE")
         assert "PAPER" not in user.text()
         await user.order("buy 7 KGHM 279")
         await user.press(key, key)

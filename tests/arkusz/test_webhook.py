@@ -125,6 +125,16 @@ async def test_no_server_and_a_slow_one_are_told_apart(phone, home, monkeypatch)
             assert words in warnings(notices.latest)[0]
 
 
+@pytest.mark.parametrize(("scheme", "words"), [("socks5", "no connection"), ("socks4", "check the proxy")])
+async def test_a_proxy_that_does_not_work_is_a_warning_that_says_so(phone, home, monkeypatch, scheme, words):
+    with closed_port() as port:
+        monkeypatch.setenv("ALL_PROXY", f"{scheme}://127.0.0.1:{port}")
+        async with live_desk(home, phone.url) as notices:
+            notices.post(Topic.FILL, "filled")
+            await eventually(lambda: warnings(notices.latest))
+    assert words in warnings(notices.latest)[0]
+
+
 async def test_a_recording_posts_nothing(phone, broker, tmp_path):
     async with connect(broker.ports, record=tmp_path / "day"):
         pass

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import socket
 from collections import deque
 from contextlib import asynccontextmanager, suppress
 
@@ -110,6 +111,7 @@ class Script:
     def _tracked(self, serve):
         async def run(reader, writer):
             self._serving.add(writer)
+            writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             with suppress(OSError, EOFError, asyncio.CancelledError):  # the client went away, or the test has ended
                 await serve(reader, writer)
             writer.close()

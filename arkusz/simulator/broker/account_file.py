@@ -1,6 +1,9 @@
 """A new paper account, and the file that keeps it between runs for one exchange at a time."""
 
+import logging
 import secrets
+from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -9,13 +12,16 @@ import msgspec
 from filelock import FileLock, Timeout
 
 from arkusz.errors import StoreError
-from arkusz.files.private import private_folder, write_whole
+from arkusz.files.private import drafts_of, move, patiently, private_folder, write_draft
 from arkusz.language import _
 from arkusz.model.accounts import AccountKind
 from arkusz.simulator.broker.records import Holding, Ledger, Records
 from arkusz.simulator.catalogue import catalogue
 
+log = logging.getLogger(__name__)
+
 VERSION = 1
+_READ_SECONDS = 3.0
 
 
 class AccountInUseError(StoreError):
@@ -28,13 +34,18 @@ class _Header(msgspec.Struct):
 
 class _Content(_Header):
     records: Records
+    saves: int = 0
 
 
 class AccountFile:
-    """Locked from its construction until `close`."""
+    """Locked from its construction until `close`.
+
+    While another program holds the file, each save stays in a draft beside it, and the latest of them all is loaded.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._saves = 0
         self._lock = FileLock(path.with_name(f"{path.name}.lock"), mode=0o600, thread_local=False)
         try:
             private_folder(path.parent)
@@ -47,7 +58,7 @@ class AccountFile:
 
     def load(self) -> Records | None:
         try:
-            content = self.path.read_bytes()
+            content = patiently(self.path.read_bytes, _READ_SECONDS)
         except FileNotFoundError:
             return None
         except OSError as error:
@@ -56,7 +67,8 @@ class AccountFile:
             if (version := msgspec.json.decode(content, type=_Header).version) > VERSION:
                 message = _("The paper account {path} is from a newer arkusz (version {version}). Upgrade")
                 raise StoreError(message.format(path=self.path, version=version))
-            records = msgspec.json.decode(content, type=_Content).records
+            latest = max([msgspec.json.decode(content, type=_Content), *self._drafts()], key=lambda each: each.saves)
+            records, self._saves = latest.records, latest.saves
             _check_sense(records)
         except (msgspec.DecodeError, ValueError, RecursionError) as error:
             message = _("The paper account {path} is damaged ({cause}). `arkusz sim --reset` starts a new one")
@@ -65,12 +77,30 @@ class AccountFile:
 
     def save(self, records: Records) -> None:
         try:
-            write_whole(self.path, msgspec.json.encode(_Content(VERSION, records)))
+            self._saves += 1
+            draft = write_draft(self.path, msgspec.json.encode(_Content(VERSION, records, self._saves)))
+            try:
+                draft.replace(self.path)
+            except PermissionError:
+                if not self.path.is_file():
+                    move(draft, self.path)
+            for earlier in set(drafts_of(self.path)) - {draft}:
+                with suppress(PermissionError):  # it is held too, and its count shows that it is old
+                    earlier.unlink()
         except OSError as error:
             raise self._failure(_("The paper account {path} cannot be saved: {cause}"), error) from error
 
     def close(self) -> None:
         self._lock.release()
+
+    def _drafts(self) -> Iterator[_Content]:
+        for draft in drafts_of(self.path):
+            try:
+                yield msgspec.json.decode(patiently(draft.read_bytes, _READ_SECONDS), type=_Content)
+            except msgspec.DecodeError:
+                log.info("%s was cut short, so nothing in it was ever reported", draft)
+            except OSError as error:
+                raise self._failure(_("The paper account {path} cannot be read: {cause}"), error) from error
 
     def _failure(self, message: str, error: OSError) -> StoreError:
         return StoreError(message.format(path=self.path, cause=error.strerror or error))

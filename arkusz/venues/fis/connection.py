@@ -16,7 +16,7 @@ from arkusz.venues.fis.framing import IDENTIFICATION, Framer, Message, Request, 
 from arkusz.venues.fis.logon import LogonReply, Reason
 from arkusz.venues.fis.password import Password, hide_password
 from arkusz.venues.fis.settings import FisSettings
-from arkusz.venues.network import cause_of
+from arkusz.venues.network import cause_of, send_at_once
 from arkusz.venues.protocol import Channel, Emit, Tap
 
 # One read is handled in each turn of the event loop. A small one leaves room for keys during a burst.
@@ -80,6 +80,7 @@ class Connection:
         try:
             async with asyncio.timeout(seconds):
                 streams = await asyncio.open_connection(settings.host, settings.port)
+                send_at_once(streams[1].transport)
         except (OSError, ValueError) as error:
             cause = cause_of(error) or _("no answer")
             message = _("The FIS router at {host}:{port} cannot be reached ({cause})")

@@ -2,17 +2,18 @@
 
 import asyncio
 from contextlib import suppress
+from functools import partial
 
 from arkusz.errors import VenueError
 from arkusz.language import _
+from arkusz.venues.network import send_at_once
 from arkusz.venues.nol3.codes import MAX_REQUEST_ID
 from arkusz.venues.nol3.fixml import hide_password, serialise
 from arkusz.venues.nol3.framing import Framer, FramingError, frame
-from arkusz.venues.nol3.ports import Address
+from arkusz.venues.nol3.ports import Address, connect_to_first
 from arkusz.venues.nol3.requests import Request
 from arkusz.venues.protocol import Tap
 
-CONNECT_SECONDS = 3.0
 TURN_SECONDS = 2.0
 
 
@@ -30,6 +31,8 @@ class SyncChannel:
         self._reply_seconds = reply_seconds
         self._turn = asyncio.Lock()
         self.last_id = 0
+        self.port = 0
+        """The one that answered last."""
         self.simulated = False
         self.tap: Tap = lambda channel, frames: None
 
@@ -54,12 +57,12 @@ class SyncChannel:
     async def _exchange(self, request: Request, *, may_be_empty: bool) -> bytes:
         if self.last_id >= MAX_REQUEST_ID:
             raise NotSentError(_("NOL3's request IDs are used up. Restart NOL3"))
-        host, port = self._address.host, self._address.find_sync_port()
+        host, ports = self._address.host, sorted(self._address.sync_ports(), key=lambda port: port != self.port)
         try:
-            async with asyncio.timeout(CONNECT_SECONDS):
-                reader, writer = await asyncio.open_connection(host, port)
+            self.port, (reader, writer) = await connect_to_first(ports, partial(asyncio.open_connection, host))
+            send_at_once(writer.transport)
         except (OSError, UnicodeError) as error:
-            raise NotSentError(self._absence().format(host=host, port=port)) from error
+            raise NotSentError(self._absence().format(host=host, port=", ".join(map(str, ports)))) from error
         try:
             self.last_id += 1
             body = serialise(request(self.last_id))

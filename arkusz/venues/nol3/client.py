@@ -15,7 +15,7 @@ from arkusz.model.events import Event, Link, LinkChanged, ReplayStarted
 from arkusz.model.instruments import Instrument, InstrumentQuery
 from arkusz.model.orders import Operation, OrderType, Terms, Validity
 from arkusz.venues.nol3 import codes, login, replies, reports, requests
-from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
+from arkusz.venues.nol3.channel import NotSentError, SyncChannel
 from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.feed import Feed, Pushes
 from arkusz.venues.nol3.fixml import Element, frame_text, hide_password, parse
@@ -176,13 +176,12 @@ class Nol3Venue:
             transport.close()
 
     async def _open(self, feed: Feed) -> asyncio.BaseTransport:
-        host, port = self._address.host, self._address.find_async_port()
+        host, ports = self._address.host, self._address.async_ports(self._channel.port)
         try:
-            async with asyncio.timeout(CONNECT_SECONDS):
-                return (await asyncio.get_running_loop().create_connection(lambda: feed, host, port))[0]
+            return (await feed.connect(host, ports))[1]
         except OSError as error:
             message = _("NOL3 took the login, but its second port {host}:{port} does not answer. Check --async-port")
-            raise VenueError(message.format(host=host, port=port)) from error
+            raise VenueError(message.format(host=host, port=ports[0])) from error
 
     async def _log_out(self, seconds: float) -> None:
         if self._logged_in:

@@ -10,12 +10,12 @@ from arkusz.errors import VenueError
 from arkusz.gpw.listings import tickers
 from arkusz.language import N_, _
 from arkusz.venues.nol3 import codes, login, replies
-from arkusz.venues.nol3.channel import CONNECT_SECONDS, NotSentError, SyncChannel
+from arkusz.venues.nol3.channel import NotSentError, SyncChannel
 from arkusz.venues.nol3.client import Timing
 from arkusz.venues.nol3.feed import Feed
 from arkusz.venues.nol3.feed_diagnostics import FeedDiagnostics
 from arkusz.venues.nol3.fixml import Element, hide_password
-from arkusz.venues.nol3.ports import Address, registered_port
+from arkusz.venues.nol3.ports import Address, registered_ports
 from arkusz.venues.nol3.subscription import Subscription
 from arkusz.venues.protocol import Finding, Tap, Verdict
 from arkusz.venues.tasks import first_to_end
@@ -41,8 +41,9 @@ async def examine(address: Address, tap: Tap | None = None) -> AsyncIterator[Fin
 
 
 def registry_finding(address: Address) -> Finding:
-    check, port = _("Registry"), registered_port("sync", address.registry)
-    if port and address.sync_port not in (None, port):
+    check, ports = _("Registry"), list(dict.fromkeys(registered_ports("sync", address.registry).values()))
+    port = ", ".join(map(str, ports))
+    if ports and address.sync_port not in (None, *ports):
         text = _("NOL3 says that it listens on port {port}, and you chose {chosen}")
         mend = _("Leave the ports out of the flags and the settings, unless you use a tunnel")
         return Finding(check, Verdict.WARNING, text.format(port=port, chosen=address.sync_port), mend)
@@ -93,7 +94,7 @@ class _Examination:
 
     async def _request_port(self) -> Finding:
         """A status request is the probe: what NOL3 makes of a connection that says nothing is not known."""
-        check, where = _("Request port"), f"{self._address.host}:{self._address.find_sync_port()}"
+        check = _("Request port")
         try:
             status = await login.user_status(self._channel)
         except NotSentError:
@@ -101,7 +102,7 @@ class _Examination:
                 "Log in on the broker's website and start NOL3 there. If it runs, check --sync-port;"
                 " from Linux, macOS or WSL, check the SSH tunnel"
             )
-            return Finding(check, Verdict.FAILED, _("Nothing listens at {where}").format(where=where), mend)
+            return Finding(check, Verdict.FAILED, _("Nothing listens at {where}").format(where=self._where()), mend)
         except replies.RequestRefusedError as error:  # still an answer, and NOL3 may want a login first
             status = str(error)
         except VenueError as error:
@@ -109,9 +110,12 @@ class _Examination:
                 "Check that --sync-port is NOL3's request port, and restart NOL3."
                 " A tunnel does this when NOL3 is not running at its far end"
             )
-            return Finding(check, Verdict.FAILED, f"{where}: {error}", mend)
-        text = _("{where} answers; user status: {status}").format(where=where, status=status)
+            return Finding(check, Verdict.FAILED, f"{self._where()}: {error}", mend)
+        text = _("{where} answers; user status: {status}").format(where=self._where(), status=status)
         return Finding(check, Verdict.OK, text)
+
+    def _where(self) -> str:
+        return f"{self._address.host}:{self._channel.port or ', '.join(map(str, self._address.sync_ports()))}"
 
     async def _log_in(self) -> tuple[Element | None, Finding]:
         check = _("Login")
@@ -136,7 +140,8 @@ class _Examination:
         return response, Finding(check, Verdict.OK, text)
 
     async def _listen(self, response: Element) -> list[Finding]:
-        check, host, port = _("Feed port"), self._address.host, self._address.find_async_port()
+        check, host, ports = _("Feed port"), self._address.host, self._address.async_ports(self._channel.port)
+        port = ports[0]
         diagnostics = FeedDiagnostics(replies.logged_in(response).depth, own_clock=bool(response.get("SimTime")))
 
         def receive(bodies: list[bytes]) -> None:
@@ -145,8 +150,7 @@ class _Examination:
 
         feed = Feed(lambda: None, receive)
         try:
-            async with asyncio.timeout(CONNECT_SECONDS):
-                transport, _feed = await asyncio.get_running_loop().create_connection(lambda: feed, host, port)
+            port, transport = await feed.connect(host, ports)
         except OSError:
             mend = _("Check --async-port. A tunnel must carry both ports")
             return [

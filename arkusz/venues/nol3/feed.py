@@ -2,13 +2,15 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from arkusz.errors import VenueError
 from arkusz.language import _
 from arkusz.model.events import Event, Link, LinkChanged
 from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.framing import Framer
+from arkusz.venues.nol3.ports import connect_to_first
 from arkusz.venues.nol3.replay import NewsBacklog, ReplayWatch
 from arkusz.venues.protocol import Emit
 
@@ -26,6 +28,12 @@ class Feed(asyncio.BufferedProtocol):
         self._buffer = memoryview(bytearray(_READ_SIZE))
         self._ended: asyncio.Future[Exception | None] = asyncio.get_running_loop().create_future()
         self._heard = time.monotonic()
+
+    async def connect(self, host: str, ports: Sequence[int]) -> tuple[int, asyncio.BaseTransport]:
+        """Nothing is ever written to it, so Nagle's delay does not matter here."""
+        connect = partial(asyncio.get_running_loop().create_connection, lambda: self, host)
+        port, (transport, _protocol) = await connect_to_first(ports, connect)
+        return port, transport
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._hand_over(self._opened)

@@ -1,13 +1,20 @@
 """Where NOL3 listens: the flags if given, else what it wrote in the Windows registry, else its defaults."""
 
+import asyncio
+import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable, Sequence
+from typing import TypeVar
 
 from msgspec import Struct
 
 from arkusz.venues.nol3.codes import DEFAULT_ASYNC_PORT, DEFAULT_SYNC_PORT
 
+log = logging.getLogger(__name__)
+
+CONNECT_SECONDS = 3.0
 REGISTRY_VERSIONS = (9, 8, 7)
+T = TypeVar("T")
 
 ReadRegistry = Callable[[int, str], str | None]
 
@@ -24,14 +31,15 @@ def read_registry(version: int, name: str) -> str | None:
     return None
 
 
-def registered_port(channel: str, read: ReadRegistry) -> int | None:
-    """The port of `sync` or `async`, from the highest version that says it is listening. That flag can be stale."""
+def registered_ports(channel: str, read: ReadRegistry) -> dict[int, int]:
+    """The ports of `sync` or `async` by version, highest first, of those that claim to listen. A claim can be stale."""
+    ports = {}
     for version in REGISTRY_VERSIONS:
-        if read(version, "ncaset_psync") == "1":
-            port = read(version, f"nca_p{channel}") or ""
-            is_set = read(version, f"ncaset_p{channel}") == "1" and port.isdecimal() and 0 < int(port) < 65536
-            return int(port) if is_set else None
-    return None
+        port = read(version, f"nca_p{channel}") or ""
+        is_set = read(version, "ncaset_psync") == read(version, f"ncaset_p{channel}") == "1"
+        if is_set and port.isascii() and port.isdecimal() and 0 < int(port) < 65536:
+            ports[version] = int(port)
+    return ports
 
 
 class Address(Struct, frozen=True):
@@ -44,8 +52,28 @@ class Address(Struct, frozen=True):
     if_absent: str = ""
     """What to say when nothing answers, in place of the usual advice."""
 
-    def find_sync_port(self) -> int:
-        return self.sync_port or registered_port("sync", self.registry) or DEFAULT_SYNC_PORT
+    def sync_ports(self) -> list[int]:
+        """To be tried in this order."""
+        if self.sync_port:
+            return [self.sync_port]
+        return list(dict.fromkeys(registered_ports("sync", self.registry).values())) or [DEFAULT_SYNC_PORT]
 
-    def find_async_port(self) -> int:
-        return self.async_port or registered_port("async", self.registry) or DEFAULT_ASYNC_PORT
+    def async_ports(self, sync_port: int) -> list[int]:
+        """Those of the versions that name the request port which answered."""
+        if self.async_port:
+            return [self.async_port]
+        requests, feeds = registered_ports("sync", self.registry), registered_ports("async", self.registry)
+        paired = [port for version, port in feeds.items() if requests.get(version) == sync_port]
+        if self.sync_port and sync_port not in requests.values():
+            paired = list(feeds.values())
+        return list(dict.fromkeys(paired)) or [DEFAULT_ASYNC_PORT]
+
+
+async def connect_to_first(ports: Sequence[int], connect: Callable[[int], Awaitable[T]]) -> tuple[int, T]:
+    """The first port that takes the connection, and the connection. Raises the last one's OSError."""
+    for port in ports[:-1]:
+        try:
+            return port, await asyncio.wait_for(connect(port), CONNECT_SECONDS)
+        except OSError as error:
+            log.info("Nothing answers on port %d, so the next is tried: %r", port, error)
+    return ports[-1], await asyncio.wait_for(connect(ports[-1]), CONNECT_SECONDS)

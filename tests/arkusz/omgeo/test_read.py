@@ -1,7 +1,7 @@
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -137,14 +137,15 @@ def test_format_1_still_opens(export, home, state):
 
 
 async def test_a_trade_made_in_the_terminal_shows_its_state_there(export, read, home):
-    rig = Rig(home / "paper")
+    rig, streams = Rig(home / "paper"), (sys.stdout, sys.stderr)
     async with trading(rig) as user:
         await user.order("buy 130 KGHM 281")
         (made,) = rig.state.blotter
         await user.until(lambda: made.reported_filled == made.quantity_in_fills == 130)
-        (file,) = export(venue=["--venue", "paper"], day=made.fills[0].time.date()).files
-        assert text(file, "TotalTradeAmount/Amount") == "36414,00"
-        read(reply(valid(text(file, "MasterReference"))))
+        with redirect_stdout(streams[0]), redirect_stderr(streams[1]):  # as in another process; Textual has taken these
+            (file,) = export(venue=["--venue", "paper"], day=made.fills[0].time.date()).files
+            assert text(file, "TotalTradeAmount/Amount") == "36414,00"
+            read(reply(valid(text(file, "MasterReference"))))
         await user.press("2")
         await user.see("770011", user.panels.details)
 

@@ -279,3 +279,18 @@ async def test_fills_of_one_second_count_in_the_order_in_which_they_came(tmp_pat
         skip_to(days_later, "11:00")
         await restart(rig, statement(2))
         assert row(rig).cost == 2900
+
+
+@pytest.mark.parametrize("clock_error", [0, 3600])
+@pytest.mark.parametrize("trades", [(3, -3, 16, -20), (-3, 3), (2, -2)])
+@warped
+async def test_trades_that_cancel_out_just_after_the_days_first_login_leave_the_statements_quantity(
+    tmp_path, trades, clock_error
+):
+    wall.wrong_by = clock_error
+    async with broker(tmp_path, statement(50)) as rig:
+        for number, quantity in enumerate(trades):
+            await push(rig, *traded(801 + number, quantity, 3000))
+        await push(rig, statement(50 + sum(trades)))
+        await asyncio.sleep(120)
+        assert (row(rig).position.quantity, row(rig).confirmed) == (50 + sum(trades), True)

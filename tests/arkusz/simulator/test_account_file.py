@@ -1,6 +1,8 @@
 """The paper account across restarts."""
 
 import json
+import sys
+from contextlib import contextmanager
 from datetime import date, datetime
 from pathlib import Path
 
@@ -142,3 +144,31 @@ def test_the_reference_price_holds_for_the_day_across_restarts(tmp_path):
         exchange.save()
         exchange.close()
     assert references[0] == references[1] != references[2]
+
+
+@contextmanager
+def held(path, monkeypatch):
+    """On Windows, to have a file open is to stop it from being replaced."""
+
+    def refuse(source, target):
+        raise PermissionError(13, "Access is denied")
+
+    with path.open("rb"), monkeypatch.context() as patch:
+        if sys.platform != "win32":
+            patch.setattr(type(path), "replace", refuse)
+        yield
+
+
+def test_while_another_program_holds_the_file_trading_goes_on_and_nothing_is_lost(path, monkeypatch):
+    table = Table(state_file=path)
+    with held(path, monkeypatch):
+        table.buy(10, "270")
+        table.buy(20, "271")
+        table.exchange.close()
+        path.with_name(".account.json.0.new").write_bytes(b'{"version": 1, "saves": 99, "rec')
+        again = Table(state_file=path)
+        assert [order.terms.quantity for order in again.exchange.user_orders()] == [10, 20]
+    again.buy(30, "272")
+    again.exchange.close()
+    assert len(json.loads(path.read_bytes())["records"]["orders"]) == 3
+    assert not list(path.parent.glob("*.new"))

@@ -7,6 +7,7 @@ import pytest
 
 from arkusz.model.orders import Status
 from arkusz.model.records import Outcome
+from arkusz.venues.network import send_at_once
 from tests.arkusz.simulator.fis.wire import Peer, fields_of, reply
 from tests.support.rig import Rig
 from tests.support.warp import warped
@@ -28,6 +29,7 @@ class ScriptedSle:
         self.answers[1100] = [(1100, b"001" + b" " * 17 + b"$9000&arkusz")]
 
     async def serve(self, reader, writer):
+        send_at_once(writer.transport)
         peer = Peer(reader, writer)
         await reader.readexactly(16)
         while message := await peer.read():
@@ -105,7 +107,7 @@ async def test_the_exchange_rejects_what_the_sle_had_taken(tmp_path):
 
     async with scripted(tmp_path, {2000: answer}) as rig:
         order = (await rig.do("buy 10 KGHM 279")).order
-        assert order.state is Status.REJECTED
+        await rig.until(lambda: order.state is Status.REJECTED)
         assert "the exchange: code 2045" in rig.notices()
 
 

@@ -10,10 +10,11 @@ import pytest
 from arkusz.model.events import Link
 from arkusz.model.orders import Side
 from arkusz.model.records import Outcome
-from arkusz.venues.nol3.client import Nol3Venue
+from arkusz.venues.nol3.client import Nol3Venue, Timing
 from arkusz.venues.nol3.ports import Address
 from tests.support.rig import Rig
 from tests.support.scripted import KGHM, USUAL_REPLIES, framed, push, quotes, relogin, report, scripted
+from tests.support.scripting import closed_port
 from tests.support.warp import warped
 
 BID = 'Typ="0" Px="279.00" Sz="5" NumOfOrds="1" MDPxLvl="{}"'
@@ -221,11 +222,15 @@ def test_ports_come_from_flags_then_the_highest_live_registry_version_then_defau
         7: {"ncaset_psync": "1", "nca_psync": "7000", "ncaset_pasync": "1", "nca_pasync": "7001"},
     }
     address = Address(registry=lambda version, name: registry[version].get(name))
-    assert (address.find_sync_port(), address.find_async_port()) == (8000, 24445)
+    assert (address.sync_ports(), address.async_ports(8000), address.async_ports(7000)) == (
+        [8000, 7000],
+        [24445],
+        [7001],
+    )
     registry[8]["ncaset_pasync"] = "1"  # as after a login
-    assert address.find_async_port() == 8001
-    assert Address(sync_port=5, registry=address.registry).find_sync_port() == 5
-    assert Address(registry=lambda version, name: None).find_sync_port() == 24444
+    assert address.async_ports(8000) == [8001]
+    assert Address(sync_port=5, registry=address.registry).sync_ports() == [5]
+    assert Address(registry=lambda version, name: None).sync_ports() == [24444]
 
 
 @warped
@@ -288,3 +293,21 @@ async def test_a_frame_of_any_size_costs_a_bounded_number_of_problems_and_log_li
         assert rig.state.frames.problems <= (1 if size > 70_000 else 20_000)
         assert len(caplog.records) <= 40
         assert size == 70_000 or "more than 20000 XML tags" in caplog.text
+
+
+@pytest.mark.parametrize("shares_the_request_port", [False, True])
+async def test_a_stale_registry_entry_does_not_hide_a_live_one(tmp_path, shares_the_request_port):
+    rig = Rig(tmp_path, quick=True)
+    await rig.serve()
+    with closed_port() as dead:
+        ports = {9: (rig.broker.ports[0] if shares_the_request_port else dead, dead), 7: rig.broker.ports}
+
+        def registry(version, name):
+            sync, feed = ports.get(version, ("", ""))
+            return str({"nca_psync": sync, "nca_pasync": feed}.get(name, int(version in ports)))
+
+        timing = Timing(replay_quiet=0.05, replay_end=0.1)
+        rig.broker.client = lambda ports, quick: Nol3Venue(Address(registry=registry), timing=timing)
+        await rig.start()
+        assert (await rig.place()).number
+    await rig.__aexit__()
