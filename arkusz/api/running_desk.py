@@ -127,6 +127,9 @@ class RunningDesk:
             done.update(map(state.blotter.current, orders))
         if doubt := state.link.doubt_about_orders:
             raise VenueError(doubt)
+        for order in done.intersection(state.live_orders()):
+            if order.changes and order.changes[-1].outcome is Outcome.CONFIRMED:
+                raise VenueError(f"{order.number}: " + _("The broker's reports on it disagree"))
 
     async def send(self, intent: Intent) -> Result:
         """Send, and stay for the exchange's word, which may overturn the broker's."""

@@ -157,7 +157,7 @@ class Session:
             async for cancels in self._running.cancel_all_rounds():
                 results += await asyncio.gather(*(self.send(self._review(each)) for each in cancels))
         except VenueError:
-            if all(result.outcome is Outcome.CONFIRMED for result in results):
+            if not any(result.order and result.order.status.is_open for result in results):  # else they say so
                 raise
         return results
 

@@ -54,13 +54,17 @@ class Storage:
         if orders or blotter.dropped or positions.unsaved:
             try:
                 self.journal.save(
-                    orders, blotter.dropped, positions.unsaved.values(), positions.closed, durable=bool(about_to_send)
+                    orders,
+                    blotter.dropped,
+                    positions.unsaved.values(),
+                    positions.costs_ended,
+                    durable=bool(about_to_send),
                 )
             except StoreError as error:
                 state.journal_error = str(error)
                 return False
             blotter.unsaved, blotter.dropped, state.journal_error = {}, set(), ""
-            positions.unsaved, positions.closed = {}, set()
+            positions.unsaved, positions.costs_ended = {}, set()
         return True
 
     def resume_bars(self, quote: Quote) -> None:

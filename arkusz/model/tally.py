@@ -12,14 +12,18 @@ class Tally(Struct, omit_defaults=True):
 
     instrument: Instrument
     stated: int = 0
-    unstated: list[int] = []
+    pending_fills: list[int] = []
     """Fills that the statement does not show yet, oldest first."""
     disputed: int = 0
     """Fills of which it cannot be told whether the statement shows them."""
-    carried: int = 0
+    opening_difference: int = 0
     """What the day's first statement had that no fill explains."""
     unexplained: int = 0
     """What later statements have added that no fill explains."""
+    unexplained_at: float = 0.0
+    """By the blotter's steady clock. An order sent since cannot be the reason."""
+    difference_at_entry: int = 0
+    """What no fill explained when a cost was entered. A later difference ends that cost."""
     volume_explained: int = 0
     """Traded since the last change that no fill explains, before today. A cost may rest on no older fill."""
     volume_today: int = 0
@@ -27,13 +31,17 @@ class Tally(Struct, omit_defaults=True):
 
     @property
     def quantity(self) -> int:
-        return self.stated + sum(self.unstated)
+        return self.stated + sum(self.pending_fills)
+
+    @property
+    def difference(self) -> int:
+        return self.opening_difference + self.unexplained
 
     @property
     def reliable_volume(self) -> int:
         if self.unexplained:
             return self.volume_since_unexplained
-        return self.volume_today + (0 if self.carried else self.volume_explained)
+        return self.volume_today + (0 if self.opening_difference else self.volume_explained)
 
 
 class AccountTally(Struct):

@@ -196,7 +196,7 @@ class _Transition:
             self._on_change_rejected(change, report.text)  # more likely the change than the order
         elif states.is_out_of_date(order, report, replayed=replayed):
             self._take_filled(report)
-            if report.venue_order_id not in order.former_venue_order_ids:
+            if not (report.venue_order_id in order.former_venue_order_ids or states.is_older(order, report)):
                 self._take_venue_order_id(report)  # a replace may give the order a new one, and end the old
             self._flag(events.SeenWorking if report.status and report.status.is_working else events.Contradiction)
         else:
@@ -214,6 +214,9 @@ class _Transition:
             message = _("The broker counts {total} filled, which is less than the fills that it reported")
             self._emit(events.Verified, message.format(total=format_quantity(report.filled)), Topic.WARNING)
         if report.status is Status.WORKING:
+            for request in order.changes:
+                if request.provisional:  # it was acknowledged as done, and has not been
+                    request.outcome = Outcome.UNKNOWN
             self._give_up_on_changes(sent_before=self.now.stamp)
 
     def _on_fill(self, fill: Fill) -> None:

@@ -49,13 +49,8 @@ def reported_status(order: Order, report: OrderReport) -> Status:
 def is_out_of_date(order: Order, report: OrderReport, *, replayed: bool = False) -> bool:
     if report.status and report.status not in BELIEVES[order.status]:
         return True
-    if report.status in _ENDED:  # the end of an ID that a replace has superseded need not be the order's
-        cancelling = order.change is not None and order.change.operation is Operation.CANCEL
-        return (
-            report.venue_order_id in order.former_venue_order_ids
-            and report.status is not Status.FILLED
-            and not cancelling
-        )
+    if report.status in _ENDED:
+        return report.status is not Status.FILLED and _ends_another_version(order, report)
     if report.filled is not None and report.filled < order.reported_filled:
         return True
     if report.terms is None or same_terms(report.terms, order.terms) or report.status in IN_BETWEEN:
@@ -65,6 +60,21 @@ def is_out_of_date(order: Order, report: OrderReport, *, replayed: bool = False)
     # A return to earlier terms is an old report, unless its time says otherwise or a replay brings it.
     newer = report.time is not None and order.reported_at is not None and report.time > order.reported_at
     return not (newer or replayed) and any(same_terms(report.terms, earlier) for earlier in order.superseded)
+
+
+def is_older(order: Order, report: OrderReport) -> bool:
+    return report.time is not None and order.reported_at is not None and report.time < order.reported_at
+
+
+def _ends_another_version(order: Order, report: OrderReport) -> bool:
+    """The end of an ID that a replace has superseded, or of terms that were refused, need not be the order's."""
+    if order.change is not None and order.change.operation is Operation.CANCEL:
+        return False
+    terms, known = report.terms, order.terms
+    if report.status is Status.REJECTED and terms and order.status.is_working and not lacks_type(known):
+        return (terms.price or known.price, terms.quantity) != (known.price, known.quantity)
+    has_another_id = order.venue_order_id and report.venue_order_id not in (None, order.venue_order_id)
+    return report.venue_order_id in order.former_venue_order_ids or bool(has_another_id and is_older(order, report))
 
 
 def lacks_type(terms: Terms) -> bool:

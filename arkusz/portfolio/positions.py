@@ -6,6 +6,7 @@ statement may already hold what the replay brings, and the statement leads.
 """
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from heapq import merge
@@ -39,8 +40,8 @@ class Positions:
     def load(self, tallies: list[AccountTally]) -> None:
         self._accounts = {each.account: each for each in tallies}
         self.unsaved: dict[str, AccountTally] = {}
-        self.closed: set[Key] = set()
-        """Positions that ended a day flat, which ends a cost that was entered for them."""
+        self.costs_ended: set[Key] = set()
+        """Positions whose entered cost has ended, with a day that left them flat or changed by no known fill."""
         self._blocked: dict[Key, int] = {}
         self.shown: set[str] = set()
         """The accounts whose statement has come in this run."""
@@ -50,7 +51,8 @@ class Positions:
         self._login = self._blotter.now()
         self._replay_ended = False
         self._stated: set[str] = set()
-        self._ahead: dict[Key, tuple[int, float]] = {}
+        self._just_before_login: Counter[Key] = Counter()
+        """Fills that an account's very first statement is taken to hold, though it may not."""
         self._disputed_until: dict[Key, float] = {}
         for account in self._accounts.values():
             if account.day != self._login.time.date():
@@ -98,13 +100,19 @@ class Positions:
         for number in self._stated:
             for isin, tally in self._accounts[number].holdings.items():
                 # If later fills cancel the disputed ones out, an unchanged statement fits either reading.
-                can_end = tally.disputed and tally.disputed + sum(tally.unstated)
+                can_end = tally.disputed and tally.disputed + sum(tally.pending_fills)
                 if can_end and self._disputed_until.setdefault((number, isin), now + LAG_SECONDS) <= now:
                     del self._disputed_until[number, isin]
-                    tally.carried -= tally.disputed
+                    tally.opening_difference -= tally.disputed
                     tally.unexplained += tally.disputed
                     tally.disputed = 0
                     self._touch(number)
+
+    def on_cost_entered(self, account: str, instrument: Instrument) -> None:
+        tally = self._tally(account, instrument)
+        tally.difference_at_entry = tally.difference
+        self.costs_ended.discard((account, instrument.isin))
+        self._touch(account)
 
     def tallies(self, account: str) -> list[Tally]:
         return list(self._accounts[account].holdings.values()) if account in self.shown else []
@@ -115,7 +123,7 @@ class Positions:
             return Position(instrument, 0, 0)
         blocked = self._blocked.get((account, tally.instrument.isin), 0)
         if blocked > 0:  # a sale takes the shares that it had blocked
-            blocked = max(blocked + sum(min(each, 0) for each in tally.unstated), 0)
+            blocked = max(blocked + sum(min(each, 0) for each in tally.pending_fills), 0)
         return Position(instrument, tally.quantity - blocked, blocked)
 
     def is_current(self, account: str) -> bool:
@@ -125,8 +133,7 @@ class Positions:
     def is_settled(self, account: str, instrument: Instrument) -> bool:
         """No fill is awaited that the statement has already shown."""
         tally = self._find(account, instrument)
-        ahead, stamp = self._ahead.get((account, instrument.isin), (0, 0.0))
-        is_awaited = ahead and self._blotter.stamp() - stamp < _REPORT_SECONDS
+        is_awaited = tally and tally.unexplained and self._blotter.stamp() - tally.unexplained_at < _REPORT_SECONDS
         return self.is_current(account) and not (is_awaited or (tally and tally.disputed))
 
     def certain(self, account: str, instrument: Instrument) -> int:
@@ -136,7 +143,10 @@ class Positions:
             return 0
         sign = 1 if tally.quantity > 0 else -1
         adding = (order for order in self.orders(account, instrument) if order.terms.side.sign == sign)
-        least = min(abs(tally.quantity), (tally.quantity + tally.disputed) * sign)
+        doubtful = tally.disputed
+        if tally.opening_difference and self._blotter.stamp() - self._login.stamp < LAG_SECONDS:
+            doubtful += self._just_before_login[account, tally.instrument.isin]
+        least = min(abs(tally.quantity), (tally.quantity + doubtful) * sign)
         return sign * max(least - sum(order.unconfirmed for order in adding), 0)
 
     def closable(self, account: str, instrument: Instrument, *, but_for: Order | None = None) -> int:
@@ -174,11 +184,10 @@ class Positions:
         if self._is_after_first_statement(event.order, tally, quantity, traded):
             self._add_fill(event.order, tally, quantity)
         elif self._is_in_first_statement(terms.account, traded):
-            tally.carried -= quantity
+            tally.opening_difference -= quantity
+            self._just_before_login[terms.account, tally.instrument.isin] += 0 if self._is_old(traded) else quantity
         else:
-            tally.disputed += quantity
-            tally.unexplained -= quantity
-            self._disputed_until.pop((terms.account, tally.instrument.isin), None)
+            self._dispute(terms.account, tally, quantity)
         self._settle(terms.account, tally)
 
     def _is_after_first_statement(self, order: Order, tally: Tally, quantity: int, traded: datetime | None) -> bool:
@@ -188,51 +197,62 @@ class Positions:
             return True
         if tally.disputed or not self._replay_ended:
             return False
-        explains_it_all = quantity == tally.carried and not tally.unstated
+        explains_it_all = quantity == tally.opening_difference and not tally.pending_fills
         stamped_since = traded is not None and traded >= login.time and not explains_it_all
-        return stamped_since or self._blotter.stamp() - login.stamp > LAG_SECONDS
+        may_be_in_it = tally.opening_difference * quantity > 0 and traded is not None and traded < login.time
+        return stamped_since or (self._blotter.stamp() - login.stamp > LAG_SECONDS and not may_be_in_it)
 
     def _is_in_first_statement(self, account: str, traded: datetime | None) -> bool:
         """Of an account that is seen for the first time, nothing is known that could say otherwise."""
-        is_old = traded is not None and traded < self._login.time - _JUST_BEFORE_LOGIN
-        return self._blotter.replay_began is not None and (is_old or account not in self._known_before)
+        return self._blotter.replay_began is not None and (self._is_old(traded) or account not in self._known_before)
+
+    def _is_old(self, traded: datetime | None) -> bool:
+        return traded is not None and traded < self._login.time - _JUST_BEFORE_LOGIN
+
+    def _dispute(self, account: str, tally: Tally, quantity: int) -> None:
+        tally.disputed += quantity
+        tally.unexplained -= quantity
+        self._disputed_until.pop((account, tally.instrument.isin), None)
 
     def _add_fill(self, order: Order, tally: Tally, quantity: int) -> None:
-        """First against a change that the statement has just shown, unless the order is younger than that."""
-        key = order.terms.account, tally.instrument.isin
-        ahead, stamp = self._ahead.get(key, (0, 0.0))
-        is_fresh = self._blotter.stamp() - stamp < LAG_SECONDS or self._blotter.replay_began is not None
-        if ahead * quantity > 0 and is_fresh and (order.is_external or order.stamp < stamp):
-            shown = min(ahead, quantity, key=abs)
-            self._ahead[key] = ahead - shown, stamp
-            tally.unexplained -= shown
+        """First against a change that the statement has shown already, unless the order is younger than that."""
+        if tally.unexplained * quantity > 0 and (order.is_external or order.stamp < tally.unexplained_at):
+            shown = min(tally.unexplained, quantity, key=abs)
             quantity -= shown
+            is_long_after = abs(self._blotter.stamp() - tally.unexplained_at) > LAG_SECONDS
+            if is_long_after and shown * tally.quantity < 0:  # if it is another fill, less is left to close
+                self._dispute(order.terms.account, tally, shown)
+            else:
+                tally.unexplained -= shown
         if quantity:
-            tally.unstated.append(quantity)
+            tally.pending_fills.append(quantity)
             tally.volume_since_unexplained += abs(quantity)
 
     def _on_change(self, account: str, tally: Tally, change: int) -> None:
-        key = account, tally.instrument.isin
-        with_disputed = [tally.disputed, *tally.unstated]
+        if account in self._stated:
+            del self._just_before_login[account, tally.instrument.isin]
+        with_disputed = [tally.disputed, *tally.pending_fills]
         if tally.disputed and change in accumulate(with_disputed):
             tally.unexplained, tally.disputed = tally.unexplained + tally.disputed, 0
-            tally.unstated = _without(with_disputed, change) or []
-        elif (rest := _without(tally.unstated, change)) is not None:
-            tally.unstated = rest
+            tally.pending_fills = _without(with_disputed, change) or []
+        elif (rest := _without(tally.pending_fills, change)) is not None:
+            tally.pending_fills = rest
         elif account not in self._stated and account not in self._fills_lead:
-            tally.carried += change - sum(tally.unstated)
-            tally.unstated = []
+            tally.opening_difference += change - sum(tally.pending_fills)
+            tally.pending_fills = []
         else:
-            change -= sum(tally.unstated)
-            tally.disputed -= change if tally.unstated else 0  # it may only be showing those fills in another order
+            change -= sum(tally.pending_fills)
+            tally.disputed -= (
+                change if tally.pending_fills else 0
+            )  # it may only be showing those fills in another order
             tally.unexplained += change
-            tally.unstated, tally.volume_since_unexplained = [], 0
-            self._ahead[key] = tally.unexplained, self._blotter.stamp()
+            tally.pending_fills, tally.volume_since_unexplained = [], 0
+            tally.unexplained_at = self._blotter.stamp()
         self._settle(account, tally)
 
     def _settle(self, account: str, tally: Tally) -> None:
-        if tally.disputed and tally.carried + tally.unexplained == 0:  # the first statement had those fills
-            tally.carried = tally.unexplained = tally.disputed = 0
+        if tally.disputed and not tally.difference:  # the first statement had those fills
+            tally.opening_difference = tally.unexplained = tally.disputed = 0
         if not tally.disputed:
             self._disputed_until.pop((account, tally.instrument.isin), None)
         self._touch(account)
@@ -240,15 +260,15 @@ class Positions:
     def _begin_day(self, account: AccountTally) -> None:
         """What no statement showed yesterday may since have been undone by trades that no replay will bring."""
         account.day, account.checked = self._login.time.date(), False
-        self.closed |= {
-            (account.account, isin) for isin, old in account.holdings.items() if not (old.stated or old.quantity)
-        }
+        for isin, old in account.holdings.items():
+            if old.difference != old.difference_at_entry or not (old.stated or old.quantity):
+                self.costs_ended.add((account.account, isin))
         account.holdings = {
             isin: Tally(
                 old.instrument,
                 stated=old.stated,
-                disputed=sum(old.unstated),
-                unexplained=-sum(old.unstated),
+                disputed=sum(old.pending_fills),
+                unexplained=-sum(old.pending_fills),
                 volume_explained=old.reliable_volume,
             )
             for isin, old in account.holdings.items()
@@ -268,6 +288,7 @@ class Positions:
             tally.stated = sum(each.quantity for each in executions)
             # Shares beyond the fills were held before them all. Any other gap may lie between two of them.
             held = statement.position(instrument.isin)
+            tally.difference_at_entry = (held.quantity if held else 0) - tally.stated
             held_before = instrument.kind in (Kind.SHARE, Kind.ETF) and held and held.quantity > tally.stated
             volumes = [(abs(each.quantity), held_before or each.time >= today.timestamp()) for each in executions]
             tally.volume_today = sum(volume for volume, reliable in volumes if reliable)

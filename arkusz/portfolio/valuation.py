@@ -77,7 +77,7 @@ class Valuation:
         time = datetime.fromtimestamp(newest.time, WARSAW) if newest else self._blotter.clock()
         entered = EnteredCost(price, self._positions.position(account, instrument).quantity, time) if price else None
         self._blotter.journal.enter_cost(account, instrument.isin, entered)
-        self._based_on = None
+        self._positions.on_cost_entered(account, instrument)
 
     def _work_out(self) -> list[_Basis]:
         traded: dict[tuple[str, str], list[Order]] = {}

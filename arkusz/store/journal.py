@@ -71,17 +71,17 @@ class Journal:
         orders: Collection[Order],
         dropped: Collection[str] = (),
         tallies: Collection[AccountTally] = (),
-        closed: Collection[tuple[str, str]] = (),
+        costs_ended: Collection[tuple[str, str]] = (),
         *,
         durable: bool = False,
     ) -> None:
-        """All or nothing. `dropped` are client order IDs, and `closed` the positions whose entered cost has ended."""
+        """All or nothing. `dropped` are client order IDs, and `costs_ended` are accounts with ISINs."""
         with self.database.transaction(durable=durable) as sql:
             for key in (*dropped, *(order.client_order_id for order in orders)):
                 sql.execute("DELETE FROM orders WHERE key = ?", (key,))
                 sql.execute("DELETE FROM fills WHERE order_key = ?", (key,))
                 sql.execute("DELETE FROM unpriced WHERE order_key = ?", (key,))
-            sql.executemany("DELETE FROM costs WHERE account = ? AND isin = ?", closed)
+            sql.executemany("DELETE FROM costs WHERE account = ? AND isin = ?", costs_ended)
             for tally in tallies:
                 sql.execute("INSERT OR REPLACE INTO tallies VALUES (?, ?)", (tally.account, as_json(tally)))
             for order in orders:

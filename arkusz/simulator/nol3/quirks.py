@@ -68,7 +68,7 @@ class Statements:
         return self._states[0][1] if len(self._states) > 1 else self._exchange.accounts()
 
 
-class Website:
+class ExternalOrders:
     """The same user, who now and then buys, sells or cancels a little KGHM outside the program."""
 
     def __init__(self, exchange: Exchange, random: Random) -> None:

@@ -18,9 +18,9 @@ from arkusz.simulator.nol3.quirks import (
     ACKNOWLEDGEMENT_LAG_SECONDS,
     SECOND_DERIVATIVES_ACCOUNT,
     SLOW_ANSWER_SECONDS,
+    ExternalOrders,
     Quirk,
     Statements,
-    Website,
 )
 from arkusz.simulator.nol3.session import OPERATIONS, Session, read_request, unreadable
 from arkusz.simulator.serving import TICK_SECONDS, drive
@@ -58,7 +58,7 @@ class Nol3Server:
             exchange.open_account(SECOND_DERIVATIVES_ACCOUNT, AccountKind.DERIVATIVES, Decimal(50_000))
         self._random = Random(f"{self.faults.seed} quirks")
         self._statements = Statements(exchange, self.quirks)
-        self._website = Website(exchange, self._random)
+        self._external_orders = ExternalOrders(exchange, self._random)
         self._heartbeat_seconds = heartbeat_seconds
         self._market_data = MarketData(exchange, depth)
         orders = OrderRequests(exchange, operations_per_window, window_seconds, operations_per_day)
@@ -104,7 +104,7 @@ class Nol3Server:
     def _tick(self, lag: float) -> None:
         self._lag = lag
         if Quirk.TRADING_ELSEWHERE in self.quirks:
-            self._website.act_if_due()
+            self._external_orders.act_if_due()
         if self._pushes is None:
             self._statements.catch_up()
         self._flush()

@@ -28,6 +28,7 @@ class ReplayWatch:
         self._began = self._quiet_since = time.monotonic()
         self._last_seen: dict[str | None, float] = {}
         self._ours: set[str | None] = set()
+        self._pause_seconds, self._last_news = pause_seconds, 0.0
         self._has_statement = False
         self.online = online
         self.reached: Signal[[Event]] = Signal()
@@ -56,7 +57,12 @@ class ReplayWatch:
                     self._last_seen[event.order_id] = now
             elif isinstance(event, Account) and not self._has_statement:
                 self._has_statement, self._quiet_since = True, now
-        if self._timer is None or (had_news and now - self._began < _NEWS_COUNTS_FOR):
+        if had_news:  # news that comes in a stream is a replay's, however long it lasts
+            in_a_stream = self.paused and now - self._last_news < self._pause_seconds
+            self._last_news = now
+            if in_a_stream or now - self._began < _NEWS_COUNTS_FOR:
+                self._quiet_since = now
+        if self._timer is None:
             self._quiet_since = now
         if self._timer is None and self.online:
             self._check()
@@ -70,7 +76,8 @@ class ReplayWatch:
         while self._spells:
             seconds, event = self._spells[0]
             due, now = max([self._quiet_since, *self._last_seen.values()]) + seconds, time.monotonic()
-            if self.paused and not self._has_statement and now - self._began < _STATEMENT_AWAITED_FOR:
+            has_begun = self._last_seen or self._last_news
+            if self.paused and not (self._has_statement or (has_begun and now - self._began > _STATEMENT_AWAITED_FOR)):
                 due = max(due, now + seconds)
             if due > now:
                 self._timer = asyncio.get_running_loop().call_later(due - now, self._check)

@@ -56,9 +56,10 @@ async def drain(stream):
         [CASH, 3, *RESTING],
         [CASH, RESTING[0], 4, RESTING[1], 4, RESTING[2]],
         [CASH, 4, NEWS[0], 4, *RESTING],
-        [4, 4, CASH, *RESTING],
+        [4, 4, 4, CASH, *RESTING],
+        [CASH, *NEWS * 6, *RESTING],
     ],
-    ids=["news first", "late", "slow", "sparse news", "late statement too"],
+    ids=["news first", "late", "slow", "sparse news", "late statement too", "long news"],
 )
 @pytest.mark.parametrize("call", ["cancel_all", "orders", "review_command"])
 @warped
@@ -78,7 +79,7 @@ async def test_an_ending_is_matched_only_against_the_whole_list(tmp_path):
 
 @warped
 async def test_steady_news_and_a_scripts_own_orders_do_not_keep_the_list_from_ending(tmp_path):
-    async with scripted_session(tmp_path, CASH, *NEWS * 20) as (_script, session):
+    async with scripted_session(tmp_path, CASH, *[NEWS[0], 2] * 30) as (_script, session):
         listing = asyncio.create_task(session.orders())
         while not listing.done():
             await session.buy(SHARE, 1, 270)
@@ -93,8 +94,18 @@ async def test_steady_news_and_a_scripts_own_orders_do_not_keep_the_list_from_en
         [one, snapshot(801, 20, 270, SHARE, filled=10), execution(801, 10, 270, SHARE)],
         [one],
         [snapshot(801, 20, 270, SHARE).replace('Stat="0"', 'Stat="4"'), snapshot(801, 20, 270, SHARE)],
+        [report(number="801"), report("4", number="801", time="09:50:00").replace('OrdID="501"', 'OrdID="4000"')],
+        [report(number="801"), report("8", number="801", px="299.00")],
     ],
-    ids=["repeated", "repeated later", "repeated with another ID", "only a fill", "working after its end"],
+    ids=[
+        "repeated",
+        "repeated later",
+        "repeated with another ID",
+        "only a fill",
+        "working after its end",
+        "an old ID ends",
+        "a refused amendment",
+    ],
 )
 @pytest.mark.parametrize("replayed", [True, False])
 @warped
@@ -198,4 +209,28 @@ async def test_cancel_all_does_not_take_a_silent_link_for_an_empty_list(tmp_path
         script.beating = False
         await asyncio.sleep(0.5)
         with pytest.raises(arkusz.VenueError, match="gone silent"):
+            await session.cancel_all()
+
+
+@warped
+async def test_a_cancel_that_is_acknowledged_and_then_shown_as_working_is_not_confirmed(tmp_path):
+    async with scripted_session(tmp_path, CASH, report()) as (script, session):
+        script.usual |= {"OrdCxlReq": report("4"), "OrdStatReq": report()}
+        (result,) = await session.cancel_all()
+        assert (result.outcome, result.order.status) == ("no_effect", "working")
+
+
+@warped
+async def test_cancel_all_raises_if_a_cancelled_order_is_then_reported_as_working(tmp_path):
+    async with scripted_session(tmp_path, CASH, report(), 3, report()) as (script, session):
+        script.usual["OrdCxlReq"] = lambda request: script.push(report("4")) or report("4")
+        with pytest.raises(arkusz.VenueError):
+            await session.cancel_all()
+
+
+@warped
+async def test_cancel_all_raises_for_an_unreadable_report_though_the_known_order_has_filled(tmp_path):
+    async with scripted_session(tmp_path, CASH, report(), report(number="802", px="?")) as (script, session):
+        script.usual["OrdCxlReq"] = report("2", cum=10)
+        with pytest.raises(arkusz.VenueError, match="could not be used"):
             await session.cancel_all()

@@ -93,7 +93,7 @@ async def test_a_close_made_while_arkusz_was_away_counts_though_the_statement_la
 @pytest.mark.parametrize("known_before", [False, True])
 @warped
 async def test_a_slow_replay_does_not_add_what_the_statement_has_already(tmp_path, pause, known_before):
-    async with broker(tmp_path, *[statement(0)] * known_before) as rig:
+    async with broker(tmp_path, statement(0, account=None if known_before else "1")) as rig:
         await restart(rig, statement(2), pause, *traded(801, 2, 3000))
         await rig.until(lambda: rig.state.blotter.orders)
         assert (row(rig).position.quantity, row(rig).cost, closable(rig)) == (2, 3000, 2)
@@ -294,3 +294,61 @@ async def test_trades_that_cancel_out_just_after_the_days_first_login_leave_the_
         await push(rig, statement(50 + sum(trades)))
         await asyncio.sleep(120)
         assert (row(rig).position.quantity, row(rig).confirmed) == (50 + sum(trades), True)
+
+
+@pytest.mark.parametrize("meanwhile", ["a new login", "a restart", "an hour"])
+@pytest.mark.parametrize(("held", "quantity"), [(0, 2), (4, -2)])
+@warped
+async def test_a_fill_that_comes_long_after_its_statement_counts_once(tmp_path, meanwhile, held, quantity):
+    async with broker(tmp_path, statement(held)) as rig:
+        await rig.do(f"{'buy' if quantity > 0 else 'sell'} 2 {FUTURE} 3000")
+        await push(rig, statement(2))
+        reports = traded(901, quantity, 3000)
+        if meanwhile == "an hour":
+            await asyncio.sleep(3600)
+            await push(rig, *reports)
+        else:
+            await (restart if meanwhile == "a restart" else relogin)(rig, statement(2), *reports)
+        assert row(rig).position.quantity == 2
+        await asyncio.sleep(61)
+        assert (row(rig).position.quantity, row(rig).confirmed, closable(rig)) == (2, True, 2)
+
+
+@warped
+async def test_a_sale_long_after_an_unexplained_fall_is_not_closed_again(tmp_path):
+    async with broker(tmp_path, statement(9)) as rig:
+        await push(rig, statement(2))
+        await asyncio.sleep(3600)
+        await push(rig, *traded(801, -2, 3000))
+        assert closable(rig) == 0
+
+
+@warped
+async def test_a_replay_that_trails_on_for_minutes_adds_nothing_to_the_first_statement(tmp_path):
+    reports = traded(801, 2, 3000)
+    skip_to(0, "11:00")
+    async with broker(tmp_path, statement(2)) as rig:
+        await asyncio.sleep(300)
+        await push(rig, *reports)
+        assert row(rig).position.quantity == 2
+
+
+@pytest.mark.parametrize(("clock", "can_close"), [("10:01", 0), ("10:05", 2)])
+@warped
+async def test_a_sale_just_before_the_very_first_login_may_not_be_in_the_statement(tmp_path, clock, can_close):
+    reports = traded(801, -2, 3000)
+    skip_to(0, clock)
+    async with broker(tmp_path, statement(2), *reports) as rig:
+        assert closable(rig) == can_close
+        await asyncio.sleep(61)
+        assert closable(rig) == 2
+
+
+@warped
+async def test_an_entered_cost_does_not_come_back_with_its_quantity(tmp_path):
+    async with broker(tmp_path, statement(100, SHARE)) as rig:
+        rig.desk.enter_cost(row(rig), Decimal(250))
+        for day, (held, cost) in enumerate([(100, 250), (10, None), (100, None)], 1):
+            skip_to(day)
+            await restart(rig, statement(held, SHARE))
+            assert row(rig).cost == cost

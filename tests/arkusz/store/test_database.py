@@ -113,7 +113,7 @@ def test_the_second_journal_opens_whole(tmp_path):
         assert [(each.quantity, each.price) for each in executions] == [(-1, 3010), (1, None), (2, 3000)]
         (account,) = journal.tallies()
         (tally,) = account.holdings.values()
-        assert (account.checked, tally.stated, tally.unstated, tally.carried, tally.volume_today) == (
+        assert (account.checked, tally.stated, tally.pending_fills, tally.opening_difference, tally.volume_today) == (
             True,
             4,
             [-1],
