@@ -9,14 +9,16 @@ from arkusz.history.fetching import DownloadError, Patience, fetch
 from arkusz.history.names import short_ticker
 from arkusz.history.reading import NoPricesError, Omissions, PriceReader
 from arkusz.language import N_, _
-from arkusz.model.instruments import Instrument
+from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.text import fold
 from arkusz.settings.loading import settings_path
 from arkusz.store.history import StoredBar
 
 ADDRESS = "https://stooq.pl"
 
+_DENIED = N_("Stooq refused (Access denied). Download the file in a browser, then use: arkusz history import FILE")
 _REFUSALS = {
+    ("access denied", "odmowa dostepu"): _DENIED,
     ("<html", "<!doctype", "<script"): N_("Stooq sent a web page instead of prices. Download the file in a browser"),
     ("apikey",): N_("Stooq did not accept the key. Check history.stooq_key in the settings"),
     ("limit",): N_("Stooq's daily limit of downloads is used up. Try again tomorrow"),
@@ -31,9 +33,12 @@ async def stooq_bars(
         message = _("Stooq needs your own key: set stooq_key under [history] in {path}")
         raise InputError(message.format(path=settings_path()))
     ticker = short_ticker(instrument).lower()
+    if instrument.kind is Kind.ETF or ticker.startswith("etf"):
+        ticker += ".pl"
     status, body = await fetch("Stooq", f"{address}/q/d/l/", {"s": ticker, "i": "d", "apikey": key}, patience)
     if status != 200:
-        raise DownloadError(_("{site} refused (HTTP {status})").format(site="Stooq", status=status))
+        message = _("Stooq refused (HTTP {status}). Download the file in a browser, then use: arkusz history import FILE")
+        raise DownloadError(message.format(status=status))
     if not body.strip():
         raise DownloadError(_("Stooq sent an empty answer"))
     beginning = fold(body[:2000].decode("utf-8", "replace"))

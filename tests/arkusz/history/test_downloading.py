@@ -1,6 +1,8 @@
 import asyncio
 import json
+import ssl
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 
@@ -41,10 +43,10 @@ class Site:
             )
         writer.close()
 
-    async def download(self, source, *answers, key=KEY, hour=18):
+    async def download(self, source, *answers, key=KEY, hour=18, name="PKOBP"):
         self.answers = list(answers)
         patience, now = Patience(0.1 if HANG in answers else 30, (0, 0)), datetime(2026, 2, 5, hour, tzinfo=WARSAW)
-        return await download("PKOBP", source, key, address=self.address, patience=patience, clock=lambda: now)
+        return await download(name, source, key, address=self.address, patience=patience, clock=lambda: now)
 
 
 @pytest.fixture
@@ -88,7 +90,9 @@ NOT_FOUND = '{"chart": {"result": null, "error": {"code": "Not Found", "descript
         ("stooq", 200, "Exceeded the daily hits limit", "daily limit"),
         ("stooq", 200, "Przerwa techniczna", "something other than prices"),
         ("stooq", 200, STOOQ.splitlines()[0], "no prices for PKOBP"),
-        ("stooq", 403, "", r"refused \(HTTP 403"),
+        ("stooq", 200, "Access denied", r"refused \(Access denied\). Download the file in a browser"),
+        ("stooq", 200, "<html><h1>Access Denied</h1>", r"refused \(Access denied"),
+        ("stooq", 403, "", r"refused \(HTTP 403\). Download the file in a browser"),
         ("yahoo", 404, NOT_FOUND, r"no prices for PKO.WA \(Delisted\)"),
         ("yahoo", 404, "<html>", r"no prices for PKO.WA \(HTTP 404"),
         ("yahoo", 429, "Too Many Requests", "too many requests"),
@@ -118,6 +122,63 @@ async def test_too_long_an_answer(site, monkeypatch):
     monkeypatch.setattr(fetching, "_MOST_BYTES", 50)
     with pytest.raises(DownloadError, match="sent more than"):
         await site.download("stooq", (200, STOOQ))
+
+
+@pytest.mark.parametrize("name", ["ETFBW20TR", "etfbw20tr.pl", "ETFBM40TR"])
+async def test_stooq_knows_an_etf_by_its_country(site, name):
+    await site.download("stooq", (200, STOOQ), name=name)
+    assert f"s={name.lower()[:9]}.pl&" in site.asked[0]
+
+
+async def test_a_socks_proxy_is_used(site, monkeypatch):
+    async def proxy(reader, writer):
+        await reader.readexactly(3)
+        writer.write(b"\5\0")
+        ports.append(int.from_bytes((await reader.readexactly(10))[-2:]))
+        writer.write(b"\5\0\0\1" + bytes(6))
+        await site.serve(reader, writer)
+
+    ports = []
+    async with await asyncio.start_server(proxy, "127.0.0.1", 0) as server:
+        monkeypatch.setenv("ALL_PROXY", f"socks5://127.0.0.1:{server.sockets[0].getsockname()[1]}")
+        await site.download("stooq", (200, STOOQ))
+    assert stored("PKO") and site.address.endswith(f":{ports[0]}")
+
+
+@pytest.mark.parametrize(
+    ("setting", "value"),
+    [
+        ("ALL_PROXY", "socks4://hidden:hidden@127.0.0.1:{port}"),
+        ("ALL_PROXY", "socks5://hidden:hidden@127.0.0.1:{port}"),
+        ("HTTP_PROXY", "http://hidden:hidden@127.0.0.1:{port}"),
+        ("HTTP_PROXY", "http://hidden:hidden@127.0.0.1:99999"),
+        ("HTTP_PROXY", "http://127.0.0.1:hidden"),
+        ("NO_PROXY", "[::1"),
+        ("SSL_CERT_FILE", "absent.pem"),
+        ("SSL_CERT_FILE", __file__),
+    ],
+    ids=lambda value: Path(value).name,
+)
+async def test_a_bad_setting_is_named_without_its_value(site, monkeypatch, setting, value):
+    async def no_proxy(reader, writer):
+        await reader.read(1000)
+        writer.write(b"hello\r\n\r\n")
+        writer.close()
+
+    async with await asyncio.start_server(no_proxy, "127.0.0.1", 0) as server:
+        monkeypatch.setenv(setting, value.replace("{port}", str(server.sockets[0].getsockname()[1])))
+        with pytest.raises(DownloadError, match=setting) as caught:
+            await site.download("stooq", (200, STOOQ))
+    assert "hidden" not in str(caught.value) and KEY not in str(caught.value)
+
+
+async def test_a_certificate_that_is_not_trusted(site):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(Path(__file__).with_name("untrusted.pem"))
+    async with await asyncio.start_server(site.serve, "127.0.0.1", 0, ssl=context) as server:
+        site.address = f"https://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+        with pytest.raises(DownloadError, match=r"certificate of Stooq is not trusted .*SSL_CERT_FILE"):
+            await site.download("stooq", (200, STOOQ))
 
 
 async def test_stooq_is_not_asked_without_a_key(site):
