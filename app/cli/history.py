@@ -14,11 +14,14 @@ from arkusz.history import downloading
 from arkusz.history.importing import Imported, import_files
 from arkusz.history.library import bar_lengths, imported_candles
 from arkusz.history.names import instrument_called
+from arkusz.history.periods import Stamps
 from arkusz.language import N_, _, pgettext
 from arkusz.model.market import Bar
 from arkusz.model.numbers import decimals_of, format_price, format_quantity
 
 _INTERVALS = {"1m": 1, "5m": 5, "15m": 15, "1h": 60, "1d": 24 * 60}
+_PERIODS = {"1m": 1, "5m": 5, "10m": 10, "15m": 15, "30m": 30, "1h": 60, "1d": 24 * 60}
+_STAMPS = {"start": Stamps.STARTS, "end": Stamps.ENDS}
 _LARGE_BYTES = 2_000_000
 _MOST_NAMED = 5
 
@@ -28,19 +31,43 @@ def history() -> None:
     pass
 
 
-@history.command("import", help=N_("Import .mst, .prn or CSV files, or zips of them."))
+@history.command("import", help=N_("Import .mst, .prn, CSV or Excel files, or zips of them."))
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="FILE...")
 @click.option(
     "--symbol", metavar="SYM", help=N_("The instrument, where the rows name none.  [default: the file's name]")
 )
-@click.option("--skip-bad", is_flag=True, help=N_("Leave out and count bad rows, instead of importing nothing."))
+@click.option(
+    "--period",
+    type=click.Choice(list(_PERIODS), case_sensitive=False),
+    help=N_("The length of a bar, where the rows state none.  [default: judged from the rows]"),
+)
+@click.option(
+    "--stamps",
+    type=click.Choice(list(_STAMPS), case_sensitive=False),
+    help=N_("Whether a time is a bar's start or its end.  [default: judged from the file]"),
+)
+@click.option("--skip-bad", is_flag=True, help=N_("Leave out bad rows however many they are."))
 @profile_options
 @pass_options
-def import_(options: Options, files: tuple[Path, ...], symbol: str | None, skip_bad: bool) -> None:
+def import_(
+    options: Options,
+    files: tuple[Path, ...],
+    symbol: str | None,
+    period: str | None,
+    stamps: str | None,
+    skip_bad: bool,
+) -> None:
     options.load_profile()
     progress = _ProgressLine()
     try:
-        imported = import_files(files, symbol=symbol, skip_bad=skip_bad, progress=progress.show)
+        imported = import_files(
+            files,
+            symbol=symbol,
+            minutes=_PERIODS.get(period or ""),
+            stamps=_STAMPS.get(stamps or ""),
+            skip_bad=skip_bad,
+            progress=progress.show,
+        )
     finally:
         progress.clear()
     _report(imported)

@@ -33,7 +33,7 @@ def watch() -> None:
 @watch.command(
     "import",
     help=N_(
-        "Add the symbols, tickers or ISINs in a plain list or a CSV file.\n\n"
+        "Add the symbols, tickers or ISINs in a plain list, a CSV file or a workbook.\n\n"
         "The venue is asked for its instruments only if the file has names that are not well known."
     ),
 )

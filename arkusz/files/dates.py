@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time
 
 from arkusz.errors import InputError
 from arkusz.language import _
@@ -34,11 +34,19 @@ _MONTHS = {
 # 20260203 or 090500 in a column that is formatted as numbers.
 _AS_NUMBER = re.compile(r"([0-9]{2,3})[\s,.]?([0-9]{3})[\s,.]?([0-9]{3})?(?:[.,]00?)?")
 _ZONE = re.compile(r"(?:z|[+-][0-9]{2}:?[0-9]{2})$")
+_NAMED_ZONES = {"utc": "+00:00", "gmt": "+00:00", "cet": "+01:00", "cest": "+02:00"}
+_NAMED_ZONE = re.compile(rf" ?({'|'.join(_NAMED_ZONES)})$| (?:utc|gmt)?(?=[+-])")
+_UNIX = re.compile(r"([6-9][0-9]{8}|1[0-9]{9})(?:[0-9]{3})?")  # seconds or milliseconds, from 1989 to 2033
 _TIME = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:\.[0-9]+)?)? ?(am|pm)?|([0-9]{1,2})([0-9]{2})([0-9]{2})")
 
 
 def is_date(cell: str) -> bool:
     return _match(cell) is not None
+
+
+def has_zone(cell: str) -> bool:
+    found = _match(cell)
+    return bool(_ZONE.search(_with_offset(found["clock"] or "")) if found else _UNIX.fullmatch(cell))
 
 
 def puts_day_first(cells: Iterable[str]) -> bool | None:
@@ -65,7 +73,10 @@ def read_moment(cell: str, day_first: bool | None) -> datetime:
             if day_first is False or (day_first is None and month > 12):
                 day, month = month, day
         with suppress(ValueError):
-            return _at(date(int(found["year"]), month, day), found["clock"] or "0")
+            return _at(date(int(found["year"]), month, day), _with_offset(found["clock"] or "0"))
+    elif unix := _UNIX.fullmatch(cell):
+        moment = datetime.fromtimestamp(int(unix[1]), UTC)
+        return _at(moment.date(), moment.timetz().isoformat())
     raise InputError(_("{text} is not a date: write it as 2027-03-19 or 19.03.2027").format(text=quoted(cell)))
 
 
@@ -80,6 +91,10 @@ def read_time(cell: str) -> time:
         with suppress(ValueError):
             return time(hour, minute, second)
     raise InputError(_("{text} is not a time: write it as 16:30").format(text=quoted(cell)))
+
+
+def _with_offset(clock: str) -> str:
+    return _NAMED_ZONE.sub(lambda zone: _NAMED_ZONES.get(zone[1], ""), clock)
 
 
 def _at(day: date, clock: str) -> datetime:

@@ -12,6 +12,8 @@ _PLAIN = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:([.,])[0-9]{1,20})?")
 _GAPS = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
 _CURRENCY = re.compile(r"^(?:PLN|zł)\s*|\s*(?:PLN|zł)$", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_SCALES = {"k": 10**3, "tys": 10**3, "m": 10**6, "mln": 10**6, "b": 10**9, "mld": 10**9}
+_SCALED = re.compile(rf"(.*[0-9])\s?({'|'.join(_SCALES)})\.?")
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:[0-9]{{1,15}}|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}}){{1,4}}|(?=[{mark}]))"
@@ -61,6 +63,17 @@ def plain_number(cell: str, mark: str | None, *, grouped: bool = False) -> str:
 def plain(number: Decimal) -> str:
     text = f"{number:f}" if number else "0"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def unambiguous(number: str) -> str:
+    """For a number whose dot is known to be decimal: `4.1250` cannot pass for thousands, as `4.125` could."""
+    return number + "0" if _EITHER_WAY.fullmatch(number) else number
+
+
+def split_scale(cell: str) -> tuple[str, int]:
+    """`35.50` and a million for `35.50M`."""
+    found = _SCALED.fullmatch(cell.lower())
+    return (found[1], _SCALES[found[2]]) if found else (cell, 1)
 
 
 def _bare(cell: str) -> str:

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import stat
 import zipfile
 import zlib
@@ -23,7 +24,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _ASCII_AND_POLISH = bytes(range(128)) + "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ".encode("cp1250")
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 def _as_windows_1250(error: UnicodeError) -> tuple[str, int]:
@@ -39,16 +39,10 @@ def decoded(stream: IO[bytes], name: str) -> "io.TextIOWrapper[IO[bytes]]":
     """`stream` as text, with every kind of line ending as a newline."""
     sample = stream.read(_SAMPLE_BYTES)
     stream.seek(0)
-    if sample.startswith(_OLD_WORKBOOK):
-        raise workbook_error(name)
     encoding = _encoding(sample)
     if "\0" in sample.decode(encoding, "replace"):
         raise InputError(_("{file} is not a text file").format(file=name))
     return io.TextIOWrapper(stream, encoding, "windows-1250" if encoding == "utf-8" else "replace")
-
-
-def workbook_error(name: str) -> InputError:
-    return InputError(_("{file} is a workbook or a document: save it as CSV or as plain text").format(file=name))
 
 
 def _encoding(sample: bytes) -> str:
@@ -69,24 +63,31 @@ def _encoding(sample: bytes) -> str:
 
 MEGABYTE = 1_000_000
 MOST_ZIPPED_FILES = 20_000
-_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
+_LITTER = re.compile(r"^__MACOSX|(?:^|/)~\$")  # a Mac's notes, and the lock of an open workbook
 _ENCRYPTED = 0x1
 _USUAL_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # the others unpack a block whole, however large
 
 
 class Source(NamedTuple):
-    """`name` is for messages, and includes the zip's; `file_name` has no folder."""
+    """`name` is for messages, and includes the zip's; `file_name` has no folder; `sheet` is a workbook's."""
 
     name: str
     file_name: str
     size: int
     open: Callable[[], IO[bytes]]
     zipped: bool = False
+    sheet: str = ""
+
+    @contextmanager
+    def binary(self) -> Iterator[IO[bytes]]:
+        with _reading(self.name), self.open() as stream:
+            yield stream
 
     @contextmanager
     def text(self) -> "Iterator[io.TextIOWrapper[IO[bytes]]]":
-        with _reading(self.name), self.open() as stream:
+        with self.binary() as stream:
             yield decoded(stream, self.name)
 
     def place(self, line: int) -> str:
@@ -109,19 +110,18 @@ def plain_source(path: Path, most_bytes: int) -> Source:
 def open_sources(path: Path, most_bytes: int) -> Iterator[list[Source]]:
     """Sizes are checked before anything is unpacked; `zipfile` never yields more than a member declares."""
     whole = plain_source(path, most_bytes)
-    with _reading(whole.name), whole.open() as stream:
-        storage = zipfile.ZipFile(path) if stream.read(4) in _ZIP_MARKS else None
+    with whole.binary() as stream:
+        storage = zipfile.ZipFile(path) if stream.read(4) in ZIP_MARKS else None
     if storage is None:
         yield [whole]
         return
     with storage:
-        yield _members(storage, whole.name, most_bytes)
+        is_workbook = _WORKBOOK_PARTS.intersection(storage.namelist())
+        yield [whole] if is_workbook else _members(storage, whole.name, most_bytes)
 
 
 def _members(storage: zipfile.ZipFile, name: str, most_bytes: int) -> list[Source]:
-    if _WORKBOOK_PARTS.intersection(storage.namelist()):
-        raise workbook_error(name)
-    members = [each for each in storage.infolist() if not each.is_dir() and not each.filename.startswith("__MACOSX")]
+    members = [each for each in storage.infolist() if not each.is_dir() and not _LITTER.search(each.filename)]
     if len(members) > MOST_ZIPPED_FILES:
         raise InputError(_("{file} holds more than {most} files").format(file=name, most=MOST_ZIPPED_FILES))
     check_size(_("{file}, unpacked,").format(file=name), sum(each.file_size for each in members), most_bytes)

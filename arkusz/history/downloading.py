@@ -8,7 +8,7 @@ from arkusz.history.fetching import DownloadError, Patience
 from arkusz.history.importing import Imported
 from arkusz.history.library import save_bars
 from arkusz.history.names import instrument_called
-from arkusz.history.reading import Omissions
+from arkusz.history.omissions import Omissions
 from arkusz.language import _
 from arkusz.model.clock import Clock, warsaw_now
 from arkusz.model.market import Phase

@@ -1,37 +1,40 @@
-"""Which column of a price file holds what, and which instrument a file's name stands for."""
+"""Which column of a price file holds what."""
 
 import re
+from datetime import timedelta, timezone
 from typing import NamedTuple
 
 from arkusz.errors import InputError
 from arkusz.files.dates import is_date
 from arkusz.files.numerals import is_number
 from arkusz.files.table import heading
+from arkusz.history.periods import Stamps
 from arkusz.language import _
 from arkusz.model.numbers import quoted
 
 # Where a file has several headings of one kind, the first here is used.
 _HEADINGS = {
-    "date": "date data dtyyyymmdd datetime dataiczas datasesji datanotowania dzien day timestamp",
+    "date": "date data dtyyyymmdd datetime dataiczas datasesji datanotowania dzien day timestamp datetimeutc gmttime",
     "open": "open otwarcie kursotwarcia cenaotwarcia openprice",
     "high": "high najwyzszy kursnajwyzszy max maks maksimum maximum kursmax kursmaks kursmaksymalny highprice",
     "low": "low najnizszy kursnajnizszy min minimum kursmin kursminimalny lowprice",
-    "close": "close zamkniecie kurszamkniecia cenazamkniecia closeprice closelast",
-    "volume": "vol volume wolumen wolumenobrotu",
+    "close": "close zamkniecie kurszamkniecia cenazamkniecia closeprice closelast ostatnio last price kurs",
+    "volume": "vol volume wolumen wolumenobrotu wol",
     "symbol": "ticker symbol walor instrument nazwa name isin",
+    "isin": "isin kodisin",
+    "market": "rynek gielda market exchange",
     "period": "per period okres interwal interval",
     "time": "time czas godzina",
 }
+MOST_TITLE_ROWS = 30
 _NEEDED = ("date", "open", "high", "low", "close")
-_FILE_NAME = re.compile(
-    r"(?P<symbol>\^?[^\W_][\w-]*?)(?:\.wa|\.pl)?(?:_(?P<period>[dwmqy]|[0-9]{1,2}))?"
-    r"(?: ?\([0-9]+\)| [-–—] (?:copy|kopia))*(?:\.(?:csv|txt|tsv|prn|mst))*",
-    re.IGNORECASE,
-)
+_UTC = re.compile(r"(?:utc|gmt) ?(?:([+-](?:1[0-4]|0?[0-9]))(?::?00)?)?", re.IGNORECASE)
+_STOOQ_ARCHIVE = {"ticker", "per", "date", "time", "openint"}
+_STOOQ_INTRADAY = ({"date", "time"}, {"data", "czas"})
 
 
 class Layout(NamedTuple):
-    """Each column's place in a row, and how many cells a row can have."""
+    """Each column's place in a row, and how many cells a row can have, and what the header says of the times."""
 
     width: int
     date: int
@@ -43,6 +46,10 @@ class Layout(NamedTuple):
     symbol: int | None = None
     period: int | None = None
     time: int | None = None
+    isin: int | None = None
+    market: int | None = None
+    zone: timezone | None = None
+    stamps: Stamps = Stamps.UNKNOWN
 
 
 def from_header(cells: list[str]) -> Layout | None:
@@ -54,12 +61,22 @@ def from_header(cells: list[str]) -> Layout | None:
             places[column] = headings.index(name)
             if headings.count(name) > 1:
                 raise InputError(_("two columns are called {name}").format(name=quoted(cells[places[column]])))
+    if "date" not in places and "time" in places:  # TradingView's
+        places["date"] = places.pop("time")
     missing = [column.capitalize() for column in _NEEDED if column not in places]
     if len(places) < 2 or len(missing) > 3 or any(map(is_date, cells)):
         return None
     if missing:
         raise InputError(_("the header has no column for {names}").format(names=", ".join(missing)))
-    return Layout(len(cells), **places)
+    utc = _UTC.search(cells[places.get("time", places["date"])]) or _UTC.search(cells[places["date"]])
+    zone = timezone(timedelta(hours=int(utc[1] or 0))) if utc else None
+    return Layout(len(cells), **places, zone=zone, stamps=_stamps(set(headings)))
+
+
+def _stamps(headings: set[str]) -> Stamps:
+    if headings >= _STOOQ_ARCHIVE:
+        return Stamps.ENDS
+    return Stamps.LIKELY_ENDS if any(headings >= form for form in _STOOQ_INTRADAY) else Stamps.UNKNOWN
 
 
 def from_prices(cells: list[str]) -> Layout | None:
@@ -76,17 +93,4 @@ def from_prices(cells: list[str]) -> Layout | None:
 
 def _in_order(first: int, columns: str) -> Layout:
     places = {column: place for place, column in enumerate(columns.split(), first)}
-    return Layout(first + len(places) + 1, **places)  # open interest may follow
-
-
-def symbol_in_name(file_name: str) -> str:
-    """`pko` for `pko_d (1).csv`."""
-    if not (found := _FILE_NAME.fullmatch(file_name)):
-        raise InputError(_("neither the rows nor the file's name give the instrument: add --symbol"))
-    return found["symbol"]
-
-
-def check_name_is_not_weekly(file_name: str) -> None:
-    found = _FILE_NAME.fullmatch(file_name)
-    if found and (found["period"] or "d").lower() in "wmqy":
-        raise InputError(_("the file's name says that its bars are longer than a day: get the daily ones (_d)"))
+    return Layout(first + len(places) + 1, **places, zone=None, stamps=Stamps.STARTS)  # open interest may follow

@@ -2,19 +2,19 @@
 
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
+from datetime import timedelta
 from decimal import Decimal
+from functools import lru_cache
 from itertools import groupby
-from math import gcd
 from operator import itemgetter
 from typing import Any
 
-from arkusz.errors import InputError
 from arkusz.files.numerals import plain
-from arkusz.files.sources import Source
-from arkusz.history.reading import TICKS, UNSTATED
+from arkusz.history.omissions import BadRows
+from arkusz.history.periods import DAY, TICKS, UNSTATED
 from arkusz.language import _
 from arkusz.market.bars import DAY_MINUTES
-from arkusz.store.history import StoredBar
+from arkusz.store.history import StoredBar, moment_of, stamp
 
 _IN_ORDER = """
     SELECT name, max(minutes, 1), start / 100 * 100, open, high, low, close, volume, source, line, minutes
@@ -29,17 +29,16 @@ class Sorter:
         self._sql.execute(
             "CREATE TABLE rows (name, minutes, start, open, high, low, close, volume, source, line, turn)"
         )
-        self._sources: list[Source] = []
-        self.count = 0
+        self._sql.create_function("start_of_bar", 2, _start_of_bar)
+        self._bad_rows: list[BadRows] = []  # of each source
+        self.count = self._before = 0
 
     def close(self) -> None:
         self._sql.close()
 
-    def add(self, source: Source, bars: Iterable[tuple[int, StoredBar]]) -> int:
-        """Returns how many rows there were."""
-        index, before = len(self._sources), self.count
-        self._sources.append(source)
-        clocks: set[int] = set()
+    def add(self, bars: Iterable[tuple[int, StoredBar]], bad_rows: BadRows) -> None:
+        index, self._before = len(self._bad_rows), self.count
+        self._bad_rows.append(bad_rows)
         rising = 0
 
         def rows() -> Iterator[tuple[object, ...]]:
@@ -49,27 +48,27 @@ class Sorter:
                 if bar[1] <= TICKS:
                     rising += bool(previous) * ((bar[2] > previous) - (bar[2] < previous))
                     previous = bar[2]
-                    if bar[1] == UNSTATED:
-                        clocks.add(previous % 1_000_000)
                 yield (*bar, index, line, line)
 
-        added = self._sql.executemany("INSERT INTO rows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows()).rowcount
-        self.count += added
+        self.count += self._sql.executemany(
+            "INSERT INTO rows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows()
+        ).rowcount
         if rising < 0:  # newest first, and so are the trades of one second
-            self._sql.execute("UPDATE rows SET turn = -line WHERE rowid > ?", (before,))
-        if len(clocks) == 1 and added > 1:  # the same time on every row only marks the day
-            change = f"minutes = {DAY_MINUTES}, start = start / 1000000 * 1000000"
-            self._sql.execute(f"UPDATE rows SET {change} WHERE rowid > ? AND minutes = ?", (before, UNSTATED))
-        elif clocks:
-            minutes = (
-                TICKS if any(clock % 100 for clock in clocks) else gcd(60, *(each // 100 % 100 for each in clocks))
-            )
-            self._sql.execute(
-                "UPDATE rows SET minutes = ? WHERE rowid > ? AND minutes = ?", (minutes, before, UNSTATED)
-            )
-        return added
+            self._change_last_added("turn = -line")
 
-    def bars(self, on_conflict: Callable[[InputError], None], on_rows: Callable[[int], None]) -> Iterator[StoredBar]:
+    def state_length(self, minutes: int) -> None:
+        """For those of the rows last added that had none."""
+        start = f"start / {DAY} * {DAY}" if minutes == DAY_MINUTES else "start"
+        self._change_last_added(f"minutes = {minutes}, start = {start}", f"minutes = {UNSTATED}")
+
+    def move_ends_to_starts(self) -> None:
+        """For the rows last added."""
+        self._change_last_added("start = start_of_bar(start, minutes)", "minutes BETWEEN 1 AND 60")
+
+    def _change_last_added(self, change: str, condition: str = "1") -> None:
+        self._sql.execute(f"UPDATE rows SET {change} WHERE rowid > ? AND {condition}", (self._before,))
+
+    def bars(self, on_rows: Callable[[int], None]) -> Iterator[StoredBar]:
         """By name, length and time. Ticks become one-minute bars, and of two files with one bar the later wins."""
         for _key, group in groupby(self._sql.execute(_IN_ORDER), itemgetter(0, 1, 2)):
             same_time = iter(group)
@@ -86,9 +85,17 @@ class Sorter:
             on_rows(rows)
             if conflict:
                 cause = _("line {line} has other figures for the same time").format(line=first[_LINE])
-                on_conflict(self._sources[first[_SOURCE]].mistake(conflict[_LINE], cause))
+                self._bad_rows[first[_SOURCE]].note(conflict[_LINE], cause)
+                self._bad_rows[first[_SOURCE]].check()
             else:
                 yield bar
+
+
+@lru_cache(4096)
+def _start_of_bar(end: int, minutes: int) -> int:
+    """The day's last bar may be cut short, as an hour that ends at 17:05 is."""
+    within = moment_of(end) - timedelta(seconds=1)
+    return stamp(within.replace(minute=within.minute // minutes * minutes, second=0))
 
 
 def _joined(bar: StoredBar, later: tuple[Any, ...]) -> StoredBar:

@@ -4,11 +4,13 @@ import io
 
 from arkusz.errors import InputError
 from arkusz.files.sources import Source
-from arkusz.files.table import Table
+from arkusz.files.table import text_table
 from arkusz.history.fetching import DownloadError, Patience, fetch
 from arkusz.history.names import short_ticker
-from arkusz.history.reading import NoPricesError, Omissions, PriceReader
+from arkusz.history.omissions import Omissions
+from arkusz.history.reading import NoPricesError, PriceReader
 from arkusz.language import N_, _
+from arkusz.market.bars import DAY_MINUTES
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.text import fold
 from arkusz.settings.loading import settings_path
@@ -37,7 +39,9 @@ async def stooq_bars(
         ticker += ".pl"
     status, body = await fetch("Stooq", f"{address}/q/d/l/", {"s": ticker, "i": "d", "apikey": key}, patience)
     if status != 200:
-        message = _("Stooq refused (HTTP {status}). Download the file in a browser, then use: arkusz history import FILE")
+        message = _(
+            "Stooq refused (HTTP {status}). Download the file in a browser, then use: arkusz history import FILE"
+        )
         raise DownloadError(message.format(status=status))
     if not body.strip():
         raise DownloadError(_("Stooq sent an empty answer"))
@@ -48,7 +52,7 @@ async def stooq_bars(
     source = Source("Stooq", "", len(body), lambda: io.BytesIO(body))
     try:
         with source.text() as text:
-            reader = PriceReader(source, Table(source, text), instrument.isin, omissions, skip_bad=True)
-            return [bar for _line, bar in reader]
+            reader = PriceReader(text_table(source, text), omissions, skip_bad=True)
+            return [bar for _line, bar in reader.bars(lambda: instrument.isin, DAY_MINUTES)]
     except NoPricesError as error:
         raise DownloadError(_("{site} sent something other than prices").format(site="Stooq")) from error

@@ -13,12 +13,12 @@ from arkusz.errors import InputError
 from arkusz.files.numerals import plain
 from arkusz.history.fetching import DownloadError, Patience, fetch
 from arkusz.history.names import short_ticker
-from arkusz.history.reading import Omissions, price_mistake
+from arkusz.history.omissions import NO_PRICES, Omissions
+from arkusz.history.reading import price_mistake, without_noise
 from arkusz.language import _
 from arkusz.market.bars import DAY_MINUTES
 from arkusz.model.clock import WARSAW
 from arkusz.model.instruments import Instrument
-from arkusz.model.numbers import PRICE_DECIMALS
 from arkusz.model.text import clean_line
 from arkusz.store.history import StoredBar, stamp
 
@@ -85,16 +85,11 @@ def _bars(instrument: Instrument, result: _Result, omissions: Omissions) -> Iter
         for seconds, volume, *prices in zip(*columns, strict=True):
             day = datetime.combine(datetime.fromtimestamp(seconds, WARSAW), time())
             place = f"Yahoo, {day.date()}"
-            opening, high, low, close = (_price(price or 0) for price in prices)
+            opening, high, low, close = (without_noise(price or 0) for price in prices)
             if not any(prices):
-                omissions.note_no_prices(place)
+                omissions.note(NO_PRICES, place)
             elif mistake := price_mistake(float(opening), float(high), float(low), float(close)):
-                omissions.note_bad_row(InputError(f"{place}: {mistake}"), skip=True)
+                omissions.note_bad_row(InputError(f"{place}: {mistake}"))
             else:
                 size = "" if volume is None else plain(Decimal(repr(volume)))
                 yield instrument.isin, DAY_MINUTES, stamp(day), opening, high, low, close, size
-
-
-def _price(price: float) -> str:
-    """Yahoo's prices have seven true digits: 276.05 comes as 276.04998779296875."""
-    return plain(round(Decimal(f"{price:.7g}"), PRICE_DECIMALS))

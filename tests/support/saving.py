@@ -4,6 +4,11 @@ import csv
 import io
 import re
 import zipfile
+from datetime import date, datetime, time
+from html import escape
+
+import openpyxl
+import xlwt
 
 ENCODINGS = {
     "utf-8": lambda text: text.encode(),
@@ -24,6 +29,68 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
         for name, text in files.items():
             storage.writestr(name, text)
     return content.getvalue()
+
+
+def xlsx(sheets, hidden=()):
+    """`sheets` has each one's rows by its name."""
+    workbook, content = openpyxl.Workbook(), io.BytesIO()
+    workbook.remove(workbook.active)
+    for name, rows in sheets.items():
+        sheet = workbook.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+    workbook.save(content)
+    return content.getvalue()
+
+
+def xls(sheets):
+    workbook, content = xlwt.Workbook(), io.BytesIO()
+    formats = {date: "DD/MM/YY", datetime: "DD/MM/YY hh:mm", time: "hh:mm"}
+    for name, rows in sheets.items():
+        sheet = workbook.add_sheet(name)
+        for down, row in enumerate(rows):
+            for across, cell in enumerate(row):
+                sheet.write(down, across, cell, xlwt.easyxf(num_format_str=formats.get(type(cell), "General")))
+    workbook.save(content)
+    return content.getvalue()
+
+
+def _marked_up(sheets, table, row, cell):
+    def cells(values):
+        kinds = ("Number" if isinstance(each, int | float) else "String" for each in values)
+        return "".join(cell.format(text=escape(str(each)), kind=kind) for each, kind in zip(values, kinds, strict=True))
+
+    return "".join(
+        table.format(name, "".join(row.format(cells(each)) for each in rows)) for name, rows in sheets.items()
+    )
+
+
+def ods(sheets):
+    cell = '<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
+    row = "<table:table-row>{}<table:table-cell/></table:table-row>"
+    tables = _marked_up(sheets, '<table:table table:name="{}">{}</table:table>', row, cell)
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": f"<office:document-content>{tables}</office:document-content>",
+        }
+    )
+
+
+def web_page(sheets):
+    tables = _marked_up(sheets, "<table>{1}</table>", "<tr>{}</tr>", "<td><b>{text}</b>&nbsp;</td>")
+    return f"<!-- saved -->\n<HTML><table><tr><td>{tables}</td></tr></table></HTML>".encode("cp1250")
+
+
+def excel_2003(sheets):
+    cell = '<Cell><Data ss:Type="{kind}">{text}</Data></Cell>'
+    tables = _marked_up(sheets, '<Worksheet ss:Name="{}"><Table>{}</Table></Worksheet>', "<Row>{}</Row>", cell)
+    return f'<?xml version="1.0"?>\n<Workbook>{tables}</Workbook>'.encode()
+
+
+WORKBOOKS = [xlsx, xls, ods, web_page, excel_2003]
 
 
 def forms(header, polish_header, rows):

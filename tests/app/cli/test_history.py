@@ -32,6 +32,13 @@ async def test_one_bad_file_fails_them_all(local, file, home):
     assert not (home / "history.db").exists()
 
 
+async def test_the_period_and_the_stamps_can_be_given(local, file):
+    path = file("Date,Open,High,Low,Close\n2026-02-02 11:30,1,1,1,1", "pko.csv")
+    assert "add --period" in (await local("history", "import", path)).err
+    await local("history", "import", path, "--period", "15m", "--stamps", "end")
+    assert (await local("history", "show", "pko", "--json")).json[0]["time"] == "2026-02-02T11:15:00+01:00"
+
+
 async def test_a_large_import_shows_its_progress(local, file, monkeypatch):
     monkeypatch.setattr(history, "_LARGE_BYTES", 10)
     lines = (await local("history", "import", file(STOOQ, "pko_d.csv"))).err.splitlines()

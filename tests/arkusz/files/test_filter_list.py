@@ -3,7 +3,7 @@ import pytest
 from arkusz.errors import InputError
 from arkusz.files.filter_list import MOST_BYTES, FilterList
 from arkusz.market.catalog import Catalog
-from tests.support.saving import ENCODINGS, forms, zipped
+from tests.support.saving import ENCODINGS, WORKBOOKS, forms, xlsx, zipped
 
 WANTED = ["KGHM", "PKOBP", "ZABKA"]
 FORMS = forms(
@@ -51,6 +51,11 @@ def test_a_plain_list_in_every_encoding(read, encoding):
         "Portfel WIG20\nSymbol\nKGHM\nPKO\nZAB",
         "#,Nazwa,ISIN\n1,KGHM Polska Miedź,PLKGHM000017\n2,PKOBP,\n3,Zabka Group,LU2910446546",
         "KGHM\nPKO\nSymbol\nZAB",
+        "###SUROWCE,GPW:KGH,###BANKI I SKLEPY,GPW:PKO,GPW:ZAB",
+        "###SUROWCE,GPW:KGH\n### notes, and no list\n###BANKI, GPW:PKO, ###SKLEPY, GPW:ZAB",
+        "KGH PW Equity\nPKO:xwar\nGPW: ZAB",
+        "KGH;GPW\nPKO;GPW\nZAB;GPW",
+        "Symbol;Rynek;Kraj\nKGH;Rynek główny;PL\nPKO;;PL\nZAB;WSE;Luksemburg",
     ],
 )
 def test_other_ways_to_write_a_list(read, text):
@@ -63,6 +68,49 @@ def test_other_ways_to_write_a_list(read, text):
 )
 def test_an_unknown_name_is_reported_and_the_rest_kept(read, text, line):
     assert read(text) == (["KGHM", "PKOBP"], [f"line {line}: No instrument is called 'FOO'"])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Symbol,Market\nPKO,GPW\nPEP,NASDAQ", "'PEP' is marked 'NASDAQ', which is not Warsaw's"),
+        ("Giełda;Walor\nWarszawa;PKO\nWiedeń;PEP", "'PEP' is marked 'Wiedeń'"),
+        ("Ticker,Currency\nPKO,PLN\nPEP,USD", "'PEP' is marked 'USD'"),
+        ("Ticker,Where\nPKO,here\nPEP,NasdaqGS", "'PEP' is marked 'NasdaqGS'"),
+        ("PKO,GPW\nPEP,NASDAQ", "'PEP' is marked 'NASDAQ'"),
+        ("PKO\nNASDAQ: PEP", "'PEP' is marked 'NASDAQ:'"),
+        ("PKO\nPEP (NASDAQ)", "'PEP' is marked '(NASDAQ)'"),
+        ("PKO\nPEP US", "'PEP' is marked 'US'"),
+        ("Symbol,ISIN\nPKO,\nPEP,US7134481081", "US7134481081 is not the ISIN of Warsaw's PEP"),
+        ("PKO\nPEP;US7134481081", "US7134481081 is not the ISIN of Warsaw's PEP"),
+        ("Symbol,Name\nPKO.WA,PKO\nPEP.US,PEP", "No instrument is called 'PEP.US'"),
+        ("###ALL,GPW:PKO,NASDAQ:PEP", "No instrument is called 'NASDAQ:PEP'"),
+    ],
+)
+def test_another_markets_symbol_is_not_warsaws(read, text, cause):
+    found, (left_out,) = read(text)
+    assert found == ["PKOBP"] and cause in left_out
+
+
+def test_what_only_looks_like_a_market(read):
+    assert read("Ticker\nEUR") == (["EUROCASH"], [])
+    assert read("Ticker;Market (PLN)\nPKO;1200,50") == (["PKOBP"], [])
+
+
+def test_an_isin_outranks_the_market(read):
+    assert read("ISIN,Exchange\nCZ0005112300,Prague") == (["CEZ"], [])
+
+
+@pytest.mark.parametrize("save", WORKBOOKS)
+def test_a_workbook_with_a_title_and_several_sheets(read, save):
+    first = [["Moje spółki"], [], ["", "Walor", "Ilość"], ["", "KGHM", 10], ["", "FOO", 1], ["", "pko", 2.5]]
+    found, (left_out,) = read(save({"Duże": first, "Pusty": [], "Inne": [["Żabka"]]}))
+    assert found == WANTED and left_out.endswith(", line 5: No instrument is called 'FOO'")
+
+
+def test_hidden_and_foreign_sheets(read):
+    found = read(xlsx({"GPW": [["PKO"]], "USA": [["PEP"]], "Old": [["PZU"]]}, hidden=["Old"]))
+    assert found[0] == ["PKOBP"] and found[1][0].startswith("sheet USA, line 1: 'PEP' is marked 'USA'")
 
 
 def test_a_row_that_contradicts_itself_is_left_out(read):
@@ -79,6 +127,7 @@ def test_a_row_that_contradicts_itself_is_left_out(read):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (zipped({"a.txt": "KGHM", "b.txt": "PZU"}), "exactly one file"),
         (b"KGHM\n" * 2001, "more than 2000 rows"),
+        (xlsx({"a": [["KGHM"]] * 1001, "b": [["PKO"]] * 1000}), "more than 2000 rows"),
         (b"A" * 30_000, "line 1: it has 20000 characters"),
         (b"A" * (MOST_BYTES + 1), "the limit is 1 MB"),
         (zipped({"a.txt": "A" * (MOST_BYTES + 1)}), "unpacked, is too large"),

@@ -1,3 +1,4 @@
+import re
 import sqlite3
 import tracemalloc
 import zipfile
@@ -41,16 +42,6 @@ KINDS = {
 }
 TOP = ",".join(HEADER) + "\n"
 GOOD = "2026-02-02,10,12,9,11,100\n"
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(content, name="pko_d.csv", **options):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return import_files([path], **options)
-
-    return load
 
 
 @pytest.mark.parametrize(("kind", "form"), [(kind, form) for kind in KINDS for form in KINDS[kind][0]])
@@ -155,7 +146,7 @@ BAD_FILES = {
     "damaged or cut short .File is not": WHOLE_ZIP[:-30],
     "damaged or cut short .Bad CRC": WHOLE_ZIP.replace(b",100", b",101"),
     "unusual compression": zipped({"pko_d.csv": TOP + GOOD}, zipfile.ZIP_BZIP2),
-    "b.mst, line 1: 'x' is not": zipped({"pko_d.csv": TOP + GOOD, "b.mst": "B,20260202,1,1,1,1,x"}),
+    "b.mst, line 1: 'x' is not": zipped({"pko_d.csv": TOP + GOOD, "b.mst": "B,20260202,1,1,1,1,x\n" * 6}),
     "b.mst has no prices": zipped({"pko_d.csv": TOP + GOOD, "b.mst": "<html>"}),
 }
 
@@ -165,6 +156,34 @@ def test_a_bad_file_creates_nothing(load, home, cause):
     with pytest.raises(InputError, match=cause):
         load(BAD_FILES[cause])
     assert not home.exists()
+
+
+def sessions(count, bad=()):
+    days = (date(2020, 1, 1) + timedelta(day) for day in range(count))
+    return TOP + "".join(f"{day},10,{8 if at in bad else 12},9,11,100\n" for at, day in enumerate(days))
+
+
+def test_a_few_bad_rows_are_left_out_and_each_is_named(load):
+    saved, omissions = load(sessions(60, bad=(0, 7, 59)) + "2020-01-03,1,1,1,1,1")
+    assert saved.bars == 56 and omissions[0].startswith("Bad rows, left out: 4.")
+    assert [re.search(r"csv, line (\d+): ", each)[1] for each in omissions] == ["2", "9", "61", "62"]
+
+
+def test_a_short_file_with_a_bad_row_does_not_stop_an_archive(load):
+    saved, (omission,) = load(zipped({"pko_d.csv": sessions(30), "kgh_d.csv": sessions(2, bad=[1])}))
+    assert saved.bars == 31 and "kgh_d.csv, line 3: the high is below the low" in omission
+
+
+@pytest.mark.parametrize(("count", "bad", "told"), [(60, 7, "7 of 60"), (5000, 5000, "1000 of 1000")])
+def test_many_bad_rows_mean_a_misread_file(load, home, count, bad, told):
+    with pytest.raises(InputError, match=f"line 2: the high is below the low. Bad rows: {told}, .* --skip-bad"):
+        load(zipped({"kgh_d.csv": sessions(900), "pko_d.csv": sessions(count, bad=range(bad))}))
+    assert not home.exists()
+
+
+def test_no_more_than_twenty_bad_rows_are_named(load):
+    omissions = load(sessions(60, bad=range(50)), skip_bad=True).omissions
+    assert len(omissions) == 20 and "left out: 50" in omissions[0]
 
 
 def test_what_holds_no_prices_is_counted(load):
