@@ -143,7 +143,8 @@ def _review_lines(reviews: Sequence[Review], *, live: bool) -> list[str]:
             for label, amount, about in amounts
             if first.operation is not Operation.CANCEL and not first.denials
         ]
-        facts += [f"{_('Multiplier')} {format_price(first.multiplier, 0)}"] if first.multiplier else []
+        if first.multiplier:
+            facts.append(_("Multiplier") + f" {format_price(first.multiplier, 0)}")
         lines = [f"{mode}  {first.description}", "   ".join([*facts, f"{_('Account')} {first.terms.account}"])]
     return [*lines, *dict.fromkeys(f"! {warning}" for review in reviews for warning in review.warnings)]
 

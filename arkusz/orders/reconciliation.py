@@ -129,13 +129,15 @@ class Reconciler:
         blotter.replay_began = None
 
     def end_replay(self) -> None:
-        """Act on those that have not."""
+        """Act on those that have not, and ask about what is still in doubt."""
         for order in self._unlisted():
             self._blotter.apply(order, inputs.ReplayChecked(listed=False))
         for order in self._blotter.open_orders():
             if order.status is Status.UNKNOWN and not order.has_number:
                 message = _("{order}: the broker's list has no sure match").format(order=headline(order.terms))
                 self._notices.post(Topic.UNKNOWN, message, order.client_order_id)
+            elif order.change and order.change.outcome is Outcome.UNKNOWN:  # it was listed after the pause
+                self.discrepancies.add(order)
 
     def archive_run_out(self, unlisted: list[Order]) -> None:
         for order in unlisted:

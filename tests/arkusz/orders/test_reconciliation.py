@@ -252,3 +252,17 @@ async def test_no_new_order_goes_until_the_replay_has_been_quiet(tmp_path):
             await asyncio.sleep(0.8)
             assert "being checked" in (await rig.do(BUY)).reason
         await rig.until(lambda: rig.desk.ready, seconds=0.3)
+
+
+@warped
+async def test_a_cancel_left_unknown_by_an_earlier_run_is_settled_though_the_replay_is_slow(tmp_path):
+    async with scripted(tmp_path) as rig:
+        await working(rig)
+        rig.server.will_reply("OrdCxlReq", None)
+        assert (await rig.do("cancel 001")).outcome is Outcome.UNKNOWN
+        await rig.stop(kill=True)
+        rig.server.replay, rig.server.usual["OrdStatReq"] = [3, report()], report()
+        await rig.start()
+        (order,) = rig.state.blotter
+        await rig.until(lambda: order.state is Status.WORKING)
+        assert order.requests[-1].outcome is Outcome.NO_EFFECT
