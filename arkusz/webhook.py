@@ -70,7 +70,8 @@ class _Webhook:
 
     async def finish(self) -> None:
         try:
-            await asyncio.wait_for(self._idle.wait(), EXIT_SECONDS)
+            async with asyncio.timeout(EXIT_SECONDS):
+                await self._idle.wait()
         except TimeoutError:
             self._waiting.clear()
             self._warn(_("no answer before arkusz ended"))

@@ -155,7 +155,8 @@ class RunningDesk:
 
     async def _ask_status(self, order: Order) -> None:
         try:
-            await asyncio.wait_for(self.guard(self.desk.ask_status(order)), REPORT_SECONDS)
+            async with asyncio.timeout(REPORT_SECONDS):
+                await self.guard(self.desk.ask_status(order))
         except (VenueError, TimeoutError) as error:
             log.info("Order %s has only its acknowledgement: %r", order.number, error)
 

@@ -39,7 +39,8 @@ async def paper_exchange(
     complaints = asyncio.create_task(_last_line(child.stderr))
     try:
         try:
-            ports = (await asyncio.wait_for(child.stdout.readline(), _START_SECONDS)).split()
+            async with asyncio.timeout(_START_SECONDS):
+                ports = (await child.stdout.readline()).split()
         except TimeoutError as error:
             message = _("The paper exchange did not start within {seconds} s")
             raise ArkuszError(message.format(seconds=_START_SECONDS)) from error
@@ -50,7 +51,8 @@ async def paper_exchange(
     finally:
         child.stdin.close()
         try:
-            await asyncio.wait_for(child.wait(), _STOP_SECONDS)
+            async with asyncio.timeout(_STOP_SECONDS):
+                await child.wait()
         except TimeoutError:
             child.kill()
             await child.wait()

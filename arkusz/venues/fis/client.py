@@ -170,7 +170,8 @@ class FisVenue:
         settings = self._settings
         if settings.stock_code == "local" and not self._listed.is_set():  # reports could not be read without it
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._listed.wait(), self._timing.reply)
+                async with asyncio.timeout(self._timing.reply):
+                    await self._listed.wait()
             if not self._listed.is_set():
                 raise VenueError(_("Orders need the local codes, and the SLC has not sent them"))
         if logon_reply.simulated != self._simulated:

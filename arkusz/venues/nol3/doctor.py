@@ -175,7 +175,8 @@ class _Examination:
         """Why it failed, or nothing."""
         try:
             if self._logged_in:
-                await asyncio.wait_for(login.log_out(self._channel), _LOGOUT_SECONDS)
+                async with asyncio.timeout(_LOGOUT_SECONDS):
+                    await login.log_out(self._channel)
         except (VenueError, TimeoutError) as error:
             return str(error) or _("NOL3 did not answer within {seconds:g} s").format(seconds=_LOGOUT_SECONDS)
         return ""

@@ -73,7 +73,9 @@ async def connect_to_first(ports: Sequence[int], connect: Callable[[int], Awaita
     """The first port that takes the connection, and the connection. Raises the last one's OSError."""
     for port in ports[:-1]:
         try:
-            return port, await asyncio.wait_for(connect(port), CONNECT_SECONDS)
+            async with asyncio.timeout(CONNECT_SECONDS):
+                return port, await connect(port)
         except OSError as error:
             log.info("Nothing answers on port %d, so the next is tried: %r", port, error)
-    return ports[-1], await asyncio.wait_for(connect(ports[-1]), CONNECT_SECONDS)
+    async with asyncio.timeout(CONNECT_SECONDS):
+        return ports[-1], await connect(ports[-1])

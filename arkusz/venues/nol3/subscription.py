@@ -56,7 +56,8 @@ class Subscription:
             except (replies.RequestRefusedError, NoAnswerError) as error:  # orders still work, so the link stays up
                 emit([QuotesRefused(_("NOL3 has not taken the filter ({reason})").format(reason=error))])
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(self._changed.wait(), _RETRY_SECONDS)
+                    async with asyncio.timeout(_RETRY_SECONDS):
+                        await self._changed.wait()
                 continue
             emit([Subscribed()])
             charted &= {each.isin for each in wanted}

@@ -11,7 +11,7 @@ from arkusz.model.events import Link
 from arkusz.model.orders import Side
 from arkusz.model.records import Outcome
 from arkusz.venues.nol3.client import Nol3Venue, Timing
-from arkusz.venues.nol3.ports import Address
+from arkusz.venues.nol3.ports import Address, connect_to_first
 from tests.support.rig import Rig
 from tests.support.scripted import KGHM, USUAL_REPLIES, framed, push, quotes, relogin, report, scripted
 from tests.support.scripting import closed_port
@@ -311,3 +311,16 @@ async def test_a_stale_registry_entry_does_not_hide_a_live_one(tmp_path, shares_
         await rig.start()
         assert (await rig.place()).number
     await rig.__aexit__()
+
+
+async def test_a_cancellation_is_not_lost_when_the_connection_comes_at_the_same_moment():
+    async def connect(port):
+        asyncio.get_running_loop().call_soon(connecting.cancel)
+
+    async def connect_and_go_on():
+        await connect_to_first([1], connect)
+        await asyncio.sleep(0)
+
+    connecting = asyncio.create_task(connect_and_go_on())
+    await asyncio.wait([connecting])
+    assert connecting.cancelled()
