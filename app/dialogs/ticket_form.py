@@ -1,7 +1,7 @@
 """The ticket's fields: which of them apply, what they hold, and the terms that they add up to."""
 
 from collections.abc import Callable, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +11,7 @@ from app.dialogs.editor import Editor
 from arkusz.desk.commands import read_price, read_quantity
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
+from arkusz.gpw.calendar import is_session, session_for
 from arkusz.gpw.order_rules import (
     LONGEST_VALIDITY,
     MODIFIABLE,
@@ -24,12 +25,12 @@ from arkusz.language import _
 from arkusz.model.numbers import format_price, parse_date, parse_quantity, parse_time
 from arkusz.model.orders import Deferred, Side, Terms, Validity
 
+OPTIONAL = ("min_quantity", "display_quantity", "trigger_price", "deferred", "session_date")
 FIELD_ORDER = (
     *("quantity", "price", "stop_price", "type", "validity", "expire_date", "expire_time", "account", "side"),
-    *("min_quantity", "display_quantity", "trigger_price", "deferred"),
+    *OPTIONAL,
 )
 _CHOICES = ("type", "validity", "account", "side", "deferred")
-OPTIONAL = ("min_quantity", "display_quantity", "trigger_price", "deferred")
 
 
 class TicketForm:
@@ -56,6 +57,7 @@ class TicketForm:
             "display_quantity": known and allows_iceberg(order_type, validity),
             "trigger_price": offer.broker_triggers and (not self._modifying or bool(start.trigger_price)),
             "deferred": offer.deferred_payment and allows_deferred(self.chosen["side"], start.instrument.kind),
+            "session_date": self._state.takes_session_date,
         }
         return [name for name in FIELD_ORDER if applies.get(name, True) and (name in MODIFIABLE or not self._modifying)]
 
@@ -98,6 +100,8 @@ class TicketForm:
         elif name == "expire_date":
             ahead = (value or now.date()) - now.date() + timedelta(days=steps)
             value = now.date() + min(max(ahead, timedelta(0)), LONGEST_VALIDITY)
+        elif name == "session_date":
+            value = _step_session(value, steps, session_for(now))
         elif name == "expire_time":
             moment = now.replace(hour=value.hour, minute=value.minute) if value else now
             value = f"{moment + timedelta(minutes=5 * steps):%H:%M}"
@@ -120,7 +124,7 @@ class TicketForm:
             "quantity": lambda text: read_quantity(
                 state, instrument, self.chosen["side"], self._price_for_size(), text
             ),
-            "expire_date": parse_date,
+            **dict.fromkeys(("expire_date", "session_date"), parse_date),
             "expire_time": parse_time,
         }
         try:
@@ -139,3 +143,13 @@ class TicketForm:
         if isinstance(value, Decimal):
             return format_price(value, self._state.quotes.decimals(self._start.instrument))
         return "" if value is None else str(value)
+
+
+def _step_session(day: date | None, steps: int, first: date) -> date | None:
+    """Past the days off. Stepping back from the first session empties the field."""
+    if day is None:
+        return first if steps > 0 else None
+    day = min(day, first + LONGEST_VALIDITY) + timedelta(days=steps)
+    while day >= first and not is_session(day):
+        day += timedelta(days=1 if steps > 0 else -1)
+    return day if day >= first else None

@@ -37,6 +37,7 @@ class NewTerms(_Common, total=False):
     min_quantity: int | None
     deferred: Deferred | str | None
     account: str | None
+    session_date: date | str | None
 
 
 class Changes(_Common, total=False):
@@ -107,7 +108,7 @@ def _read(state: DeskState, instrument: Instrument, given: Mapping[str, object])
         "type": lambda name, value: arguments.choice(name, value, OrderType),
         "validity": lambda name, value: arguments.choice(name, value, Validity),
         "deferred": lambda name, value: arguments.choice(name, value, Deferred),
-        "expire_date": arguments.day,
+        **dict.fromkeys(("expire_date", "session_date"), arguments.day),
         "expire_time": arguments.time_of_day,
         "account": lambda name, value: state.accounts.named(arguments.text(name, value)).number,
     }

@@ -91,6 +91,7 @@ class Terms(Struct, frozen=True, kw_only=True):
     display_quantity: int | None
     trigger_price: Decimal | None
     deferred: Deferred | None
+    session_date: dt.date | None = None
 
 
 class Order(Terms, frozen=True, kw_only=True):

@@ -43,6 +43,7 @@ OPTIONS = {
     **dict.fromkeys(("until", "do", "wdd", "wdc"), "until"),
     **dict.fromkeys(("show", "ujawnij"), "display_quantity"),
     **dict.fromkeys(("account", "rachunek"), "account"),
+    **dict.fromkeys(("session", "sesja"), "session_date"),
     "min": "min_quantity",
     "ddm": "trigger_price",
     "otp": "deferred",
@@ -190,6 +191,7 @@ def _read_options(state: DeskState, instrument: Instrument, said: dict[str, Any]
         **dict.fromkeys(("quantity", "min_quantity", "display_quantity"), parse_quantity),
         "account": lambda text: state.accounts.named(text).number,
         "deferred": _read_deferred,
+        "session_date": parse_date,
     }
     options: dict[str, Any] = {name: readers[name](value) if name in readers else value for name, value in said.items()}
     if (until := options.pop("until", None)) is not None:

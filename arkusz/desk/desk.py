@@ -100,6 +100,7 @@ class Desk:
         return len(self._sending)
 
     def review(self, intent: Intent) -> Review:
+        intent.reviewed_session = intent.reviewed_session or self.state.session_of(intent.terms)
         return risk.review(self.state, intent)
 
     def submit(self, intent: Intent) -> asyncio.Task[Result]:

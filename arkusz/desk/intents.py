@@ -1,5 +1,6 @@
 """What the user means to do, and what the checks say about it."""
 
+from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct
@@ -22,6 +23,7 @@ class Intent(Struct, eq=False):
     is_one_of_all: bool = False
     used: bool = False
     tags: dict[str, str] = {}
+    reviewed_session: date | None = None
 
 
 def new_order(terms: Terms) -> Intent:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from arkusz.desk.intents import REDUCE_ONLY, Intent, Review
+from arkusz.desk.policy import Mode
 from arkusz.desk.risk_warnings import cancel_warnings, order_warnings
 from arkusz.desk.state import DeskState
 from arkusz.gpw import order_rules
@@ -32,7 +33,11 @@ def review(state: DeskState, intent: Intent) -> Review:
     if intent.order and not intent.order.state.is_open:
         return Review(intent, _denials(_unreachable(state, intent)), [])
     terms, quote = intent.terms, state.quotes.quote(intent.terms.instrument)
-    breaches = order_rules.breaches(terms, state.now())
+    breaches = order_rules.breaches(terms, state.now(), state.session_of(terms))
+    if terms.session_date and not intent.order:
+        breaches += order_rules.session_breaches(terms.session_date, state.now())
+    if state.mode is Mode.LIVE and not intent.order:
+        breaches += order_rules.wats_breaches(terms)
     if intent.order and intent.before:
         breaches += order_rules.change_breaches(intent.before, terms, intent.order.filled)
     denials = [breach for breach in breaches if breach.certain]
@@ -111,6 +116,8 @@ def _obstacles(state: DeskState, intent: Intent, quote: Quote) -> Iterator[str]:
             yield _("The order has changed since this was prepared")
         elif same_terms(intent.terms, intent.before):
             yield _("Nothing has been changed")
+    if order is None and intent.reviewed_session not in (None, state.session_of(intent.terms)):
+        yield _("The session has closed since this was prepared")
     if isinstance(quote.status, TradingStatus) and quote.status.forbids_orders:
         message = _("{symbol} takes no orders now ({state})")
         yield message.format(symbol=intent.terms.instrument.symbol, state=session_label(None, quote.status))
@@ -138,6 +145,8 @@ def _not_offered(state: DeskState, terms: Terms) -> Iterator[Breach]:
     for field, name in missing.items():
         if name:
             yield Breach(field, _("{venue} does not offer {what}").format(venue=offer.title, what=name), certain=True)
+    if terms.session_date and not state.takes_session_date:
+        yield Breach("session_date", _("Only a live bossaAPI account takes an order for a chosen session"), True)
     if state.accounts.get(terms.account) is None and not state.link.obstacle:
         yield Breach("account", _("There is no account {account}").format(account=terms.account), certain=True)
 

@@ -26,6 +26,9 @@ _RECENT = timedelta(minutes=10)
 
 
 def order_warnings(state: DeskState, intent: Intent, quote: Quote, cost: Decimal | None) -> Iterator[str]:
+    session = state.session_of(intent.terms)
+    if session and session != state.now().date() and not (intent.order or intent.terms.session_date):
+        yield _("No session is left today, so the order is for that of {day}").format(day=session)
     yield from _market_warnings(state, intent, quote)
     yield from _funds_warnings(state, intent, cost)
     yield from _position_warnings(state, intent)

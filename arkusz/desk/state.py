@@ -1,13 +1,16 @@
 """What is known of the venue, for the risk checks, the screen and the API to read. Only the desk changes it."""
 
+from datetime import date
+
 from arkusz.desk.frame_log import FrameLog
 from arkusz.desk.link import LinkState
 from arkusz.desk.policy import Mode, Policy
+from arkusz.gpw.order_rules import session_of
 from arkusz.market.catalog import Catalog
 from arkusz.market.quotes import QuoteBoard
 from arkusz.model.clock import Clock
 from arkusz.model.instruments import Instrument
-from arkusz.model.orders import Side
+from arkusz.model.orders import Side, Terms
 from arkusz.model.records import Order
 from arkusz.orders.blotter import Blotter
 from arkusz.orders.discrepancies import Discrepancies
@@ -38,6 +41,14 @@ class DeskState:
     def mode(self) -> Mode:
         """A simulator at a live address is paper, from the moment that it says so."""
         return Mode.PAPER if self.link.simulated and self.policy.mode is Mode.LIVE else self.policy.mode
+
+    @property
+    def takes_session_date(self) -> bool:
+        """The paper exchange has a session every day, and takes each order into the present one."""
+        return self.offer.names_session and self.mode is Mode.LIVE
+
+    def session_of(self, terms: Terms) -> date | None:
+        return session_of(terms, self.now()) if self.takes_session_date else None
 
     def account_for(self, instrument: Instrument, side: Side) -> str:
         """Where an order goes unless it names an account."""

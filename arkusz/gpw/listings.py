@@ -15,15 +15,21 @@ def tickers() -> dict[Instrument, str]:
     return {Instrument(row["isin"], row["symbol"], Kind(row["kind"])): row["ticker"] for row in csv.DictReader(lines)}
 
 
+@cache
+def well_known() -> dict[str, Instrument]:
+    """By ISIN, which stays when a company changes its symbol."""
+    return {each.isin: each for each in tickers()}
+
+
 def has_share_ticks(instrument: Instrument) -> bool:
     """For certain. A broker's list calls warrants, rights and certificates shares too."""
-    well_known = Instrument(instrument.isin, instrument.symbol, instrument.kind) in tickers()
     return instrument.kind is Kind.ETF or (
-        instrument.kind is Kind.SHARE and (well_known or instrument.group in SHARE_GROUPS)
+        instrument.kind is Kind.SHARE and (instrument.isin in well_known() or instrument.group in SHARE_GROUPS)
     )
 
 
 def is_called(instrument: Instrument, name: str) -> bool:
-    """By its symbol, ISIN or short ticker, in any case."""
-    ticker = tickers().get(Instrument(instrument.isin, instrument.symbol, instrument.kind))
-    return name.upper() in (instrument.symbol.upper(), instrument.isin, ticker)
+    """By its symbol, former symbol, ISIN or short ticker, in any case."""
+    known = well_known().get(instrument.isin)
+    other_names = (known.symbol, tickers()[known]) if known else ()
+    return name.upper() in (instrument.symbol.upper(), instrument.isin, *other_names)

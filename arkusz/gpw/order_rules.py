@@ -5,11 +5,12 @@ breach is `certain` only where no system could take the order.
 """
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from msgspec import Struct
 
+from arkusz.gpw.calendar import is_session, session_for
 from arkusz.gpw.contracts import value_of
 from arkusz.gpw.listings import has_share_ticks
 from arkusz.gpw.ticks import tick_grid
@@ -85,9 +86,24 @@ def allows_deferred(side: Side, kind: Kind) -> bool:
     return side is Side.BUY and not kind.is_derivative
 
 
-def breaches(terms: Terms, now: datetime) -> list[Breach]:
-    """What is wrong with `terms` in any phase."""
-    return list(_malformed(terms)) or [*_off_every_tick(terms), *_expiry(terms, now), *_combinations(terms)]
+def breaches(terms: Terms, now: datetime, session: date | None = None) -> list[Breach]:
+    """What is wrong with `terms` in any phase. The order is for today's session unless another is given."""
+    session = session or now.date()
+    return list(_malformed(terms)) or [*_off_every_tick(terms), *_expiry(terms, now, session), *_combinations(terms)]
+
+
+def session_of(terms: Terms, now: datetime) -> date:
+    """The session for which an order, or a change to one, is sent."""
+    first = session_for(now)
+    return max(first, terms.session_date or first)
+
+
+def session_breaches(chosen: date, now: datetime) -> Iterator[Breach]:
+    if chosen < session_for(now) or chosen > now.date() + LONGEST_VALIDITY:
+        message = _("The session is from {first} to a year ahead").format(first=session_for(now))
+        yield Breach("session_date", message, certain=True)
+    elif not is_session(chosen):
+        yield Breach("session_date", _("The exchange's calendar has no session on {day}").format(day=chosen))
 
 
 def phase_breaches(terms: Terms, phase: Phase) -> Iterator[Breach]:
@@ -102,6 +118,20 @@ def phase_breaches(terms: Terms, phase: Phase) -> Iterator[Breach]:
             yield Breach("min_quantity", _("A minimum quantity is not accepted while an auction is called"))
     elif phase is Phase.AT_LAST and not rules.at_last:
         yield Breach("type", _("Dogrywka takes only limit orders at the closing price"))
+
+
+def wats_breaches(terms: Terms) -> Iterator[Breach]:
+    """What the exchange's published WATS schema lacks."""
+    if terms.type in (OrderType.PEG, OrderType.PEG_LIMIT):
+        yield Breach("type", _("WATS is reported to refuse PEG. Use a limit order, and move it"))
+    if terms.min_quantity:
+        message = _("WATS is reported to refuse a minimum quantity. Leave it out, or use WLA for all or nothing")
+        yield Breach("min_quantity", message)
+    if terms.type in (OrderType.PKC, OrderType.PCR) and terms.validity in _RESTING:
+        message = _("WATS is reported to refuse {kind} with this validity. Use WIA, WLA, WNF or WNZ, or a limit")
+        yield Breach("validity", message.format(kind=terms.type.label))
+    if terms.validity is Validity.OPENING_AUCTION:
+        yield Breach("validity", _("WATS is reported to refuse an order for the opening alone. Use PCR with WNF"))
 
 
 def stop_breaches(terms: Terms, last: Decimal) -> Iterator[Breach]:
@@ -172,13 +202,16 @@ def _off_every_tick(terms: Terms) -> Iterator[Breach]:
             yield Breach(field, message, certain=has_share_ticks(terms.instrument))
 
 
-def _expiry(terms: Terms, now: datetime) -> Iterator[Breach]:
+def _expiry(terms: Terms, now: datetime, session: date) -> Iterator[Breach]:
     if terms.expire_date is not None:
         if terms.expire_date < now.date():
             yield Breach("expire_date", _("That date has passed"), certain=True)
+        elif terms.expire_date < session:
+            message = _("That date is before the order's session, {day}").format(day=session)
+            yield Breach("expire_date", message, certain=terms.session_date is not None)
         elif terms.expire_date > now.date() + LONGEST_VALIDITY:
             yield Breach("expire_date", _("An order lasts 365 days at most"))
-    if terms.expire_time is not None and terms.expire_time <= now.time():
+    if terms.expire_time is not None and session == now.date() and terms.expire_time <= now.time():
         yield Breach("expire_time", _("That time has passed in Warsaw"))
 
 

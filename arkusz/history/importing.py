@@ -27,7 +27,7 @@ Progress = Callable[[int, int], None]
 """Told now and then how far the import is, as bytes done and bytes in all."""
 
 _PRICE_FILES = (".mst", ".prn", ".csv", ".tsv")
-_MAYBE_PRICE_FILES = (".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_MAYBE_PRICE_FILES = (".txt", ".xlsx", ".xlsm", ".xls")
 _READING_SHARE = 0.6  # of the time; saving takes the rest
 _ROWS_PER_REPORT = 5000
 

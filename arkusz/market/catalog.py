@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from functools import cached_property
 from heapq import nsmallest
 
+from msgspec.structs import replace
+
 from arkusz.errors import InputError
 from arkusz.gpw.listings import tickers
 from arkusz.language import _
@@ -20,9 +22,14 @@ class Catalog:
     def __init__(self, listed: Iterable[Instrument] | None = None) -> None:
         self.listed = listed is not None
         self._by_isin = {each.isin: each for each in (tickers() if listed is None else listed)}
-        self._tickers = {each.isin: ticker for each, ticker in tickers().items() if each.isin in self._by_isin}
-        self._by_name = {fold(ticker): self._by_isin[isin] for isin, ticker in self._tickers.items()}
-        self._by_name.update((fold(each.symbol), each) for each in self._by_isin.values())  # a symbol beats a ticker
+        self._tickers: dict[str, str] = {}
+        self._by_name: dict[str, Instrument] = {}
+        for known, ticker in tickers().items():
+            if current := self._by_isin.get(known.isin):
+                self._by_name |= {fold(ticker): current, fold(known.symbol): current}
+                if current.symbol == known.symbol:  # a new symbol comes with a new ticker
+                    self._tickers[known.isin] = ticker
+        self._by_name.update((fold(each.symbol), each) for each in self._by_isin.values())  # the venue's names win
 
     def __len__(self) -> int:
         return len(self._by_isin)
@@ -54,8 +61,10 @@ class Catalog:
 
     def complete(self, instrument: Instrument) -> Instrument:
         """The listed form of an instrument that a report names. One that lacks an ISIN has its symbol there."""
-        by_symbol = self.get(instrument.symbol) if instrument.isin == instrument.symbol else None
-        return self._by_isin.get(instrument.isin) or by_symbol or instrument
+        if instrument.isin == instrument.symbol:
+            return self.get(instrument.symbol) or instrument
+        known = self._by_isin.get(instrument.isin, instrument)
+        return known if self.listed else replace(known, symbol=instrument.symbol)  # the broker's is the newer
 
     def search(self, text: str, most: int) -> list[Instrument]:
         """An exact name, then names that begin with `text`, then those that contain it; shares first."""
@@ -66,7 +75,7 @@ class Catalog:
         ranked = (
             (each is not exact, beginning not in names, position)
             for position, (names, each) in enumerate(self._searchable)
-            if needle in names
+            if needle in names or each is exact
         )
         return [self._searchable[position][1] for *_rank, position in nsmallest(most, ranked)]
 

@@ -31,13 +31,14 @@ class Watchlist:
         self.instruments = self._resolved([Instrument(name, name) for name in names] if saved is None else saved)
         self._check_size(self.instruments)
         self._starter = saved is None and for_this_run is None
+        self._as_typed = [Instrument(name, name) for name in for_this_run or ()]
 
     def names(self) -> list[str]:
         return sorted({*self._preferences.list_names(), self.name or FIRST_LIST, FIRST_LIST})
 
     def use_catalog(self, catalog: Catalog) -> None:
         self._catalog = catalog
-        self._show(self._resolved(self._starting_list() if self._starter else self.instruments))
+        self._show(self._resolved(self._starting_list() if self._starter else self._as_typed or self.instruments))
 
     def add(self, instrument: Instrument) -> None:
         self.replace([*self._latest(), instrument])
@@ -85,13 +86,16 @@ class Watchlist:
         return list(self.instruments) if saved is None else self._resolved(saved)
 
     def _show(self, instruments: list[Instrument]) -> None:
-        self.instruments, self._starter = instruments, False
+        self.instruments, self._starter, self._as_typed = instruments, False, []
         self.revision += 1
         self.changed.emit()
 
     def _resolved(self, instruments: Sequence[Instrument]) -> list[Instrument]:
         """Lists serve every venue, and a simulated contract's ISIN is made up, so the symbol is tried too."""
-        found = (self._catalog.get(each.isin) or self._catalog.get(each.symbol) or each for each in instruments)
+        catalog = self._catalog
+        found = (
+            catalog.complete(each) if catalog.lists(each) else catalog.get(each.symbol) or each for each in instruments
+        )
         return list({each.isin: each for each in found}.values())
 
     def _check_size(self, instruments: Sequence[Instrument]) -> None:

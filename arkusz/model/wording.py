@@ -34,6 +34,7 @@ FIELD_LABELS = {
     "display_quantity": N_("Shown qty"),
     "trigger_price": N_("DDM+ at"),
     "deferred": N_("OTP"),
+    "session_date": N_("Session"),
 }
 
 
@@ -69,6 +70,8 @@ def extras(terms: Terms) -> list[str]:
         )
     if terms.deferred:
         found.append(f"OTP {terms.deferred.label}")
+    if terms.session_date:
+        found.append(_("from the session of {day}").format(day=terms.session_date))
     return [*found, terms.foreign] if terms.foreign else found
 
 
@@ -101,7 +104,7 @@ def differences(old: Terms, new: Terms) -> list[str]:
     return [
         f"{_(label)} {_value(getattr(old, name), decimals)} → {_value(getattr(new, name), decimals)}"
         for name, label in FIELD_LABELS.items()
-        if name not in ("account", "instrument") and getattr(old, name) != getattr(new, name)
+        if name not in ("account", "instrument", "session_date") and getattr(old, name) != getattr(new, name)
     ]
 
 

@@ -46,17 +46,27 @@ def apply(order: Order, happened: inputs.Input, now: inputs.Moment) -> list[Orde
     return step.events
 
 
+def _is_no_sign_of_life(happened: inputs.Input) -> bool:
+    """A request of ours that the broker has not taken. It must not make yesterday's order look like today's."""
+    if isinstance(happened, inputs.Answered):
+        return not isinstance(happened.answer, Acknowledged)
+    return isinstance(happened, inputs.Sent | inputs.Unanswered | inputs.ChangeRejected)
+
+
 class _Transition:
     def __init__(self, order: Order, now: inputs.Moment) -> None:
         self.order = order
         self.now = now
         self.events: list[OrderEvent] = []
         self._filled_told = order.filled
+        self._keeps_its_day = False
         # The past of an order that a replay has just brought is no news.
         self._is_old_news = now.replay_began is not None and order.stamp >= now.replay_began and not order.requests
 
     def take(self, happened: inputs.Input) -> None:
         order = self.order
+        if _is_no_sign_of_life(happened) and order.status.is_working:
+            self._keeps_its_day = states.has_run_out(order, self.now.time)
         match happened:
             case OrderReport():
                 self._on_report(happened)
@@ -284,7 +294,10 @@ class _Transition:
             if lacks_type(terms) or report.status in IN_BETWEEN:
                 return
             order.superseded.append(order.terms)
-        order.terms = replace(terms, account=order.terms.account or terms.account, instrument=order.terms.instrument)
+        known = order.terms
+        order.terms = replace(
+            terms, account=known.account or terms.account, instrument=known.instrument, session_date=known.session_date
+        )
         self._emit(OrderEvent)
 
     # Reconciliation
@@ -317,8 +330,8 @@ class _Transition:
         order, asked = self.order, self.order.terms
         for name in _REPORTED_FIELDS:
             setattr(order, name, getattr(found, name))
-        if lacks_type(found.terms):  # only its fills have been seen
-            order.terms = asked
+        only_fills_seen = lacks_type(found.terms)
+        order.terms = asked if only_fills_seen else replace(found.terms, session_date=asked.session_date)
         order.requests += found.requests
         order.history += found.history[1:]  # all but the note that it was placed elsewhere
         self._filled_told += found.filled
@@ -357,7 +370,8 @@ class _Transition:
         self._record(kind(self.order, text, topic))
 
     def _record(self, event: OrderEvent) -> None:
-        self.order.updated = max(self.order.updated, self.now.time)
+        if not self._keeps_its_day:
+            self.order.updated = max(self.order.updated, self.now.time)
         if event.text:
             self.order.history.append(Note(self.now.time, event.text))
         self.events.append(replace(event, topic=None) if self._is_old_news else event)

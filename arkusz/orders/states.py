@@ -83,8 +83,8 @@ def lacks_type(terms: Terms) -> bool:
 
 
 def same_terms(one: Terms, other: Terms) -> bool:
-    """The same apart from the account and the instrument, which reports spell in several ways."""
-    return one == replace(other, account=one.account, instrument=one.instrument)
+    """The same apart from the account and the instrument, which reports spell in several ways, and the session."""
+    return one == replace(other, account=one.account, instrument=one.instrument, session_date=one.session_date)
 
 
 def with_earlier_fills(order: Order, report: OrderReport) -> OrderReport:
@@ -101,7 +101,7 @@ def has_run_out(order: Order, now: datetime) -> bool:
     terms, since = order.terms, max(order.created, order.updated)
     if terms.expire_date:
         return now >= session_close(terms.expire_date)
-    if terms.validity.outlives_the_day or now < session_close(since.date()):
+    if terms.validity.outlives_the_day or now < session_close(max(since.date(), terms.session_date or since.date())):
         return False
     return now >= session_close(session_for(since))
 
@@ -115,7 +115,7 @@ def is_todays(order: Order, now: datetime) -> bool:
         return True
     if order.created.date() >= today or order.terms.validity is Validity.UNTIL_CANCELLED:
         return True
-    return (order.terms.expire_date or session_for(order.created)) >= today
+    return (order.terms.expire_date or order.terms.session_date or session_for(order.created)) >= today
 
 
 def is_refusable(request: Request, stamp: float) -> bool:

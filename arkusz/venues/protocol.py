@@ -41,6 +41,8 @@ class Offer(Struct, frozen=True, kw_only=True):
     """What marks a pushed frame as quotes or a heartbeat, which the log keeps apart."""
     heartbeat: bool = False
     """One comes about every second on the link that carries reports, so silence there means that they may not come."""
+    names_session: bool = False
+    """An order says which session it is for, so it can be given ahead."""
     echoes_client_order_id: bool = False
     """If they do, an order that has only the same terms is somebody else's."""
 

@@ -66,19 +66,6 @@ def _marked_up(sheets, table, row, cell):
     )
 
 
-def ods(sheets):
-    cell = '<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
-    row = "<table:table-row>{}<table:table-cell/></table:table-row>"
-    tables = _marked_up(sheets, '<table:table table:name="{}">{}</table:table>', row, cell)
-    return zipped(
-        {
-            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
-            "META-INF/manifest.xml": "<manifest:manifest/>",
-            "content.xml": f"<office:document-content>{tables}</office:document-content>",
-        }
-    )
-
-
 def web_page(sheets):
     tables = _marked_up(sheets, "<table>{1}</table>", "<tr>{}</tr>", "<td><b>{text}</b>&nbsp;</td>")
     return f"<!-- saved -->\n<HTML><table><tr><td>{tables}</td></tr></table></HTML>".encode("cp1250")
@@ -90,7 +77,7 @@ def excel_2003(sheets):
     return f'<?xml version="1.0"?>\n<Workbook>{tables}</Workbook>'.encode()
 
 
-WORKBOOKS = [xlsx, xls, ods, web_page, excel_2003]
+WORKBOOKS = [xlsx, xls, web_page, excel_2003]
 
 
 def forms(header, polish_header, rows):

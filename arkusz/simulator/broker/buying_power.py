@@ -130,6 +130,7 @@ def _cash_funds(ledger: Ledger, held: Decimal) -> dict[str, Decimal]:
         "max_buy": limit,
         "max_otp_buy": limit,
         "liabilities": total(ledger.debts) + overdue,
+        "liabilities_room": _ZERO,
     }
 
 
@@ -140,5 +141,7 @@ def _margin_funds(ledger: Ledger, held: Decimal) -> dict[str, Decimal]:
         "cash_blocked": held,
         "margin": margin,
         "margin_blocked": margin,
+        "margin_free": _ZERO,  # the margin is exactly what the positions need
         "margin_deficit": max(margin - ledger.cash, _ZERO),
+        **dict.fromkeys(("collateral", "collateral_used", "option_premium"), _ZERO),
     }

@@ -9,9 +9,9 @@ from arkusz.simulator.broker.account_file import CASH_ACCOUNT, DERIVATIVES_ACCOU
 from arkusz.simulator.broker.records import UserOrder
 from arkusz.simulator.exchange import Exchange
 from arkusz.simulator.fis import codes
-from arkusz.simulator.fis.replies import ACCOUNT, REFERENCE, STOCK, ReplyBook, book_entry
+from arkusz.simulator.fis.replies import ACCOUNT, ORDER_ID, REFERENCE, STOCK, ReplyBook, book_entry, order_id_field
 from arkusz.simulator.refusal import RefusalError
-from arkusz.venues.fis.codec import CodingError, Fields, checked
+from arkusz.venues.fis.codec import LONGEST_VALUE, CodingError, Fields, checked
 from arkusz.venues.fis.fields import CASH_MARKET_GLID, LONGEST_ACCOUNT, LONGEST_REFERENCE, Field
 from arkusz.venues.fis.framing import Request
 from arkusz.venues.fis.sle import FLAG_POSITIONS, Command, Question, Reply, ReplyType
@@ -78,6 +78,10 @@ class Sle:
             REFERENCE: checked(fields.get(Field.REFERENCE, ""), LONGEST_REFERENCE),
             STOCK: command.stock,
         }
+        if order_id := fields.get(Field.ORDER_ID):
+            if order_id in map(order_id_field, self._exchange.user_orders()):
+                raise CodingError(f"Order ID {quoted(order_id)} is in use")
+            tags[ORDER_ID] = checked(order_id, LONGEST_VALUE)
         self._exchange.place(_terms(fields, instrument), tags)
 
     def _target(self, command: Command, instrument: Instrument) -> UserOrder:

@@ -21,7 +21,7 @@ from arkusz.venues.fis.settings import USUAL_ACCOUNT
 from arkusz.venues.fis.sle import COMMANDS, Command, Reply, ReplyType
 from arkusz.venues.fis.terms import write_terms
 
-ACCOUNT, REFERENCE, STOCK = "account", "reference", "stock"
+ACCOUNT, REFERENCE, STOCK, ORDER_ID = "account", "reference", "stock", "order_id"
 """An order's tags: what its sender called things."""
 
 _STATUSES = {status: code for code, status in reversed(STATUSES.items())}
@@ -104,8 +104,14 @@ def order_fields(order: UserOrder) -> Fields:
         Field.REPLACED_NUMBER: exchange_number(order, 1) if order.revision else "",
         Field.REJECT_CODE: _wire_text(order.note),
         Field.GLID: CASH_MARKET_GLID,
-        Field.ORDER_ID: order.order_id,
+        Field.SLE_REFERENCE: order.order_id,
+        Field.ORDER_ID: order_id_field(order),
     }
+
+
+def order_id_field(order: UserOrder) -> str:
+    """The one that its sender made up, if it did."""
+    return order.tags.get(ORDER_ID) or order.order_id
 
 
 def _stock(order: UserOrder) -> str:

@@ -97,10 +97,15 @@ def news(item: NewsItem) -> Element:
 def instrument_lists(instruments: Iterable[Instrument], request_id: str | None) -> list[Element]:
     lists = []
     for market, members in groupby(sorted(instruments, key=_market), key=_market):
-        named = [element("Instrmt", Sym=i.symbol, Src=4, ID=i.isin, SecGrp=i.group, CFI=i.cfi) for i in members]
+        named = list(map(_listed, members))
         attributes = {"RptID": 0, "ReqID": request_id, "MktID": market, "ReqRslt": 0, "TotNoReltdSym": len(named)}
         lists.append(element("SecList", [element("SecL", named)], **attributes))
     return lists
+
+
+def _listed(instrument: Instrument) -> Element:
+    codes = {"SecGrp": instrument.group, "CFI": instrument.cfi, "PxPrcsn": instrument.kind.least_decimals}
+    return element("Instrmt", Sym=instrument.symbol, Src=4, ID=instrument.isin, **codes)
 
 
 def _market(instrument: Instrument) -> str:

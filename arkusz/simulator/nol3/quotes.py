@@ -23,6 +23,7 @@ _PHASES = {
 _STATUSES = {status: code for code, status in reversed(TRADING_STATUSES.items())}
 _SIDES = {Side.BUY: "0", Side.SELL: "1"}
 _NO_LIMIT_WORDS = {OrderType.PCR: "PCR", OrderType.PCRO: "PCRO"}
+_NO_LEVEL = ' Px="0" CCy="PLN" Sz="0" NumOfOrds="0"'
 
 
 def document(messages: str) -> bytes:
@@ -89,7 +90,7 @@ class QuoteSubscription:
         ):
             if price != told.get(kind):
                 told[kind] = price
-                yield kind, f' Px="{price_text(price)}" CCy="PLN"' if price else ""
+                yield kind, f' Px="{price_text(price)}" CCy="PLN"' if price else ' Px="0" CCy="PLN"'
         if not self._market.listing.members and tape.volume != told.get("B"):
             told["B"] = tape.volume
             yield "B", f' Sz="{tape.volume}" Tov="{tape.turnover:.2f}"'
@@ -103,7 +104,7 @@ class QuoteSubscription:
             self._levels[side] = levels
             for slot in range(self._depth):
                 if told is None or told[slot : slot + 1] != levels[slot : slot + 1]:
-                    yield kind, f'{_level(levels[slot]) if slot < len(levels) else ""} MDPxLvl="{slot + 1}"'
+                    yield kind, f'{_level(levels[slot]) if slot < len(levels) else _NO_LEVEL} MDPxLvl="{slot + 1}"'
 
 
 def _named(instrument: Instrument) -> str:
@@ -113,7 +114,7 @@ def _named(instrument: Instrument) -> str:
 def _trade_entries(trade: Trade) -> list[tuple[str, str]]:
     price, when = price_text(trade.price), f'Dt="{trade.time:%Y%m%d}" Tm="{trade.time:%H:%M:%S}"'
     if trade.size is None:
-        return [("3", f' Px="{price}"'), ("2", f' Px="{price}" {when}')]
+        return [("3", f' Px="{price}"'), ("2", f' Px="{price}" CCy="PLN" {when}')]
     return [("2", f' Px="{price}" CCy="PLN" Sz="{trade.size}" {when}')]
 
 

@@ -165,7 +165,10 @@ class Nol3Server:
         if fault in (Fault.CUT_LINK, Fault.CUT_BOTH):
             self.cut_link()
         if Quirk.SLOW_ANSWERS in self.quirks:
+            login = self._session.logins
             await asyncio.sleep(self._random.choice(SLOW_ANSWER_SECONDS))
+            if request.tag == "MktDataReq" and login != self._session.logins:  # the filter is now another login's
+                authorised = False
         if Quirk.NO_INSTRUMENT_LIST in self.quirks and request.tag == "SecListReq":
             return serialise(business_reject("x", "0", "The instrument list is not available"))
         if fault is Fault.LATE_EFFECT:

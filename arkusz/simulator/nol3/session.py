@@ -79,7 +79,8 @@ class Session:
             raise FixmlError("Incorrect UserReqID")
         if action not in ("1", "2", "4"):
             raise FixmlError("UserReqTyp is 1, 2 or 4")
-        self._last_user_request = int(number)
+        if action == "1" or self.logged_in:
+            self._last_user_request = int(number)
         user = values.text(request, "Username")
         if action == "1":
             outcome = self._log_in(user, values.text(request, "Password")) | self._identity()

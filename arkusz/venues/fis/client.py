@@ -117,7 +117,8 @@ class FisVenue:
             return self._not_sent()
         try:
             origin = self._origin(order_session, order)
-            return await order_session.send(self._writer.command(operation, origin, terms, order.venue_order_id))
+            command = self._writer.command(operation, origin, terms, order.venue_order_id, self.now())
+            return await order_session.send(command)
         except CodingError as error:
             return NotSent(str(error))
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from arkusz.gpw.contracts import future_class
-from arkusz.gpw.listings import tickers
+from arkusz.gpw.listings import tickers, well_known
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.venues.fis.fields import CASH_MARKET_GLID
 from arkusz.venues.fis.slc import Entry
@@ -22,10 +22,9 @@ class Dictionary:
         self._isins: dict[str, str] = {}
 
     def add(self, entries: Iterable[Entry]) -> None:
-        well_known = {each.isin: each for each in tickers()}
         for entry in entries:
             if entry.isin and entry.key:  # without them it could be neither watched nor traded
-                self.instruments[entry.isin] = _instrument(entry, well_known.get(entry.isin))
+                self.instruments[entry.isin] = _instrument(entry)
                 self.entries[entry.isin] = entry
                 self._isins |= dict.fromkeys(filter(None, (entry.key, entry.local_code)), entry.isin)
 
@@ -38,13 +37,14 @@ class Dictionary:
         return self.instruments.get(self._isins.get(code, code)) or Instrument(code, code)
 
 
-def _instrument(entry: Entry, well_known: Instrument | None) -> Instrument:
-    """A well-known one keeps the symbol that it has on every venue."""
-    if well_known:
-        return Instrument(entry.isin, well_known.symbol, well_known.kind, group=entry.group)
-    mnemonic = entry.key[len(CASH_MARKET_GLID) :]
+def _instrument(entry: Entry) -> Instrument:
+    """A well-known one keeps the symbol that it has on every venue, unless the dictionary shows it renamed."""
+    known, mnemonic = well_known().get(entry.isin), entry.key[len(CASH_MARKET_GLID) :]
     symbol = entry.name if entry.name and " " not in entry.name else mnemonic or entry.isin
-    return Instrument(entry.isin, symbol, _kind(symbol, entry.group), group=entry.group)
+    if known is None:
+        return Instrument(entry.isin, symbol, _kind(symbol, entry.group), group=entry.group)
+    is_renamed = symbol != entry.isin and not {known.symbol, tickers()[known]} & {symbol, mnemonic}
+    return Instrument(entry.isin, symbol if is_renamed else known.symbol, known.kind, group=entry.group)
 
 
 def _kind(symbol: str, group: str) -> Kind:

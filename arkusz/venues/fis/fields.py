@@ -33,6 +33,7 @@ class Field(IntEnum):
     ORDER_TIME = 36
     REMAINING = 37
     AVERAGE_PRICE = 40
+    SLE_REFERENCE = 42
     EXECUTED = 44
     TRADE_PRICE = 48
     TRADE_QUANTITY = 49
@@ -42,6 +43,7 @@ class Field(IntEnum):
     ACKNOWLEDGED_COMMAND = 59
     REJECT_CODE = 65
     REJECTED_COMMAND = 67
+    SENT_TIME = 92
     GLID = 106
     KIND = 196
     ORDER_ID = 261

@@ -16,6 +16,7 @@ USUAL_USER = 1
 USUAL_ACCOUNT = "SIM"
 
 _HIGHEST_FIELD = 9999
+_MAY_BE_CONSTANT = {Field.CLIENT_TYPE, Field.SLE_REFERENCE, Field.SENT_TIME}
 _Subnode = Annotated[int, Meta(ge=0, le=99999)]
 
 
@@ -31,6 +32,8 @@ class FisSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True)
     glid: str = CASH_MARKET_GLID
     stock_code: Literal["isin", "local"] = "isin"
     fields: dict[str, str] | None = None
+    send_order_id: bool = False
+    send_time: bool = False
 
     def __post_init__(self) -> None:
         if self.account is not None and not _fits(self.account, LONGEST_ACCOUNT):
@@ -45,7 +48,7 @@ class FisSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True)
                 raise ValueError(
                     _("a key of `fields` is a field's number, from 0 to {most}").format(most=_HIGHEST_FIELD)
                 )
-            if int(number) in set(Field) - {Field.CLIENT_TYPE}:
+            if int(number) in set(Field) - _MAY_BE_CONSTANT:
                 message = _("field {number} belongs to each order, so `fields` cannot set it")
                 raise ValueError(message.format(number=number))
             if not _fits(value, LONGEST_VALUE):

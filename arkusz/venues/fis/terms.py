@@ -1,6 +1,6 @@
 """An order's terms as fields, both ways, and the 2000 that carries them."""
 
-from datetime import time
+from datetime import datetime, time
 
 from msgspec import Struct
 
@@ -132,7 +132,9 @@ class OrderWriter:
             raise CodingError(_("The SLC gives no local code for {symbol}").format(symbol=instrument.symbol))
         return Origin(entry.local_code, self._settings.glid, client_order_id)
 
-    def command(self, operation: Operation, origin: Origin, terms: Terms, exchange_number: str | None) -> Command:
+    def command(
+        self, operation: Operation, origin: Origin, terms: Terms, exchange_number: str | None, now: datetime
+    ) -> Command:
         settings = self._settings
         fields: Fields = {
             Field.CLIENT_TYPE: CLIENT,
@@ -141,7 +143,12 @@ class OrderWriter:
             Field.REFERENCE: checked(origin.client_order_id or "", LONGEST_REFERENCE),
             Field.GLID: origin.glid or settings.glid,
         }
-        if operation is not Operation.NEW:
+        if operation is Operation.NEW:
+            if settings.send_order_id:
+                fields[Field.ORDER_ID] = fields[Field.REFERENCE]
+            if settings.send_time:
+                fields[Field.SENT_TIME] = now.strftime(values.MOMENT)
+        else:
             if not exchange_number:
                 raise CodingError(_("The exchange has given this order no number yet"))
             fields[Field.EXCHANGE_NUMBER] = exchange_number

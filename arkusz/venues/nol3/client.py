@@ -37,6 +37,7 @@ OFFER = Offer(
     news=True,
     delay=True,
     heartbeat=True,
+    names_session=True,
     max_instruments=codes.MAX_INSTRUMENTS,
     operations_per_window=codes.OPERATIONS_PER_WINDOW,
     window_seconds=codes.WINDOW_SECONDS,

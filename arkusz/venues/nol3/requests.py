@@ -5,6 +5,7 @@ from datetime import datetime
 from enum import IntEnum
 
 from arkusz.errors import InputError
+from arkusz.gpw.order_rules import session_of
 from arkusz.language import _
 from arkusz.model.instruments import Instrument, InstrumentQuery
 from arkusz.model.orders import Terms
@@ -61,12 +62,17 @@ def simulator_bars(instruments: Sequence[Instrument]) -> Request:
 
 
 def new_order(terms: Terms, now: datetime) -> Request:
-    attributes = {"TrdDt": f"{now:%Y%m%d}", **_whose(terms, now), **terms_attributes(terms)}
+    attributes = {"TrdDt": f"{session_of(terms, now):%Y%m%d}", **_whose(terms, now), **terms_attributes(terms)}
     return lambda number: element("Order", terms_children(terms), ID=number, **attributes)
 
 
 def replace(order: OrderRef, terms: Terms, now: datetime) -> Request:
-    attributes = {**_ids(order), "TrdDt": f"{now:%Y%m%d}", **_whose(terms, now), **terms_attributes(terms)}
+    attributes = {
+        **_ids(order),
+        "TrdDt": f"{session_of(terms, now):%Y%m%d}",
+        **_whose(terms, now),
+        **terms_attributes(terms),
+    }
     return lambda number: element("OrdCxlRplcReq", terms_children(terms), ID=number, **attributes)
 
 

@@ -1,4 +1,5 @@
 import io
+import zipfile
 from datetime import date, datetime, time
 
 import openpyxl
@@ -76,6 +77,7 @@ BAD = {
     r"cut short \(HTML": lambda: web_page({"A": PRICES})[:-45],
     "cannot be read as a workbook": lambda: xls({"A": PRICES})[:2000],
     "save it again as .xlsx": lambda: zipped({"[Content_Types].xml": "", "word/document.xml": ""}),
+    "has a password": lambda: xls({"A": PRICES})[:512] + "EncryptedPackage".encode("utf-16-le"),
     "reaches cell XFD1000": with_a_far_cell,
 }
 
@@ -92,3 +94,11 @@ def test_the_size_limits(load, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 1000)
     with pytest.raises(InputError, match="too large"):
         load(xlsx({"A": PRICES}))
+
+
+def test_a_sheet_that_states_too_small_a_size_is_read_whole(load):
+    with zipfile.ZipFile(io.BytesIO(xlsx({"A": PRICES}))) as workbook:
+        parts = {name: workbook.read(name).replace(b'ref="A1:F2"', b'ref="A1:A1"') for name in workbook.namelist()}
+    assert b"A1:A1" in parts["xl/worksheets/sheet1.xml"]
+    load(zipped(parts), "pko.xlsx")
+    assert stored("PKO") == STORED

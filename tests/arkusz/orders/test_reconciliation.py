@@ -266,3 +266,17 @@ async def test_a_cancel_left_unknown_by_an_earlier_run_is_settled_though_the_rep
         (order,) = rig.state.blotter
         await rig.until(lambda: order.state is Status.WORKING)
         assert order.requests[-1].outcome is Outcome.NO_EFFECT
+
+
+@warped
+async def test_a_refused_cancel_does_not_keep_yesterdays_day_order_open(tmp_path):
+    async with scripted(tmp_path) as rig:
+        await working(rig)
+        await rig.stop()
+        await asyncio.sleep(86400)
+        rig.server.usual["OrdCxlReq"] = '<BizMsgRej BizRejRsn="1" Txt="No such order"/>'
+        await rig.start(wait=False)
+        await rig.until(lambda: rig.state.accounts.all)
+        assert (await rig.do("cancel 700000001")).outcome is Outcome.REFUSED
+        await rig.checked()
+        assert [order.state for order in rig.state.blotter] == [Status.ARCHIVED]
