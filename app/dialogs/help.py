@@ -20,6 +20,7 @@ _EXAMPLES = (
     (N_("amend 007 price=276,10"), N_("By any ending of the order's number")),
     (N_("cancel 007"), N_("Or: cancel all")),
     (N_("min= show= ddm= otp= account="), N_("Minimum, iceberg, DDM+, OTP, account")),
+    (N_("session=2027-03-19"), N_("For a later session, on a live account")),
 )
 
 

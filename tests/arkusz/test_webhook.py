@@ -1,6 +1,7 @@
 import asyncio
 import logging
 import re
+import time
 from contextlib import asynccontextmanager
 from types import SimpleNamespace
 
@@ -9,6 +10,7 @@ import pytest
 from arkusz import InputError, Topic, webhook
 from arkusz.session.opening import open_desk, open_recording
 from arkusz.settings.loading import load_profile
+from arkusz.webhook import allowance
 from tests.support.scripting import (  # noqa: F401
     broker,
     closed_port,
@@ -18,6 +20,7 @@ from tests.support.scripting import (  # noqa: F401
     impatience,
     write_settings,
 )
+from tests.support.warp import warped
 
 # ruff: noqa: F811 - the fixtures above
 
@@ -27,7 +30,7 @@ SECRET = "s3cret-topic"
 @pytest.fixture
 async def phone(home):
     """An HTTP server that keeps what is posted, and answers with `status` while `answering` is set."""
-    phone = SimpleNamespace(heads=[], bodies=[], status=200, answering=asyncio.Event())
+    phone = SimpleNamespace(heads=[], bodies=[], taken=[], refusals=0, status=200, answering=asyncio.Event())
     phone.answering.set()
 
     async def serve(reader, writer):
@@ -36,7 +39,9 @@ async def phone(home):
         phone.heads.append(head)
         phone.bodies.append(body.decode())
         await phone.answering.wait()
-        writer.write(f"HTTP/1.1 {phone.status} X\r\nLocation: /{SECRET}\r\nContent-Length: 0\r\n\r\n".encode())
+        status = 429 if len(phone.bodies) <= phone.refusals else phone.status
+        phone.taken += [body.decode()] * (status == 200)
+        writer.write(f"HTTP/1.1 {status} X\r\nLocation: /{SECRET}\r\nContent-Length: 0\r\n\r\n".encode())
         writer.close()
 
     server = await asyncio.start_server(serve, "127.0.0.1", 0)
@@ -150,3 +155,32 @@ def test_a_bad_url_is_refused_without_being_repeated(home, url):
     with pytest.raises(InputError, match="http:// or https://") as raised:
         load_profile()
     assert SECRET not in str(raised.value)
+
+
+@warped
+async def test_a_steady_stream_stays_within_ntfys_limits_and_an_urgent_notice_never_waits():
+    pace, tokens, posts = allowance.Allowance(has_daily_limit=True), 60, 0
+    start = last = time.monotonic()
+    while last - start < 9 * 3600:
+        await asyncio.sleep(pace.wait(urgent=False))
+        now = time.monotonic()
+        tokens, last, posts = min(tokens + (now - last) / 5, 60) - 1, now, posts + 1
+        pace.count(refused=False)
+        assert (tokens > 9, pace.wait(urgent=True)) == (True, 0)
+    assert 200 < posts < 230
+
+
+async def test_what_a_429_refused_is_kept_and_an_unknown_order_goes_first(phone, home, monkeypatch):
+    monkeypatch.setattr(allowance, "REFILL_SECONDS", 0.01)
+    phone.refusals = 2
+    async with live_desk(home, phone.url, '["fill", "unknown"]') as notices:
+        notices.post(Topic.UNKNOWN, "unknown order")
+        for number in range(webhook.MOST_WAITING + 20):
+            notices.post(Topic.FILL, f"fill {number}")
+        notices.post(Topic.UNKNOWN, "unknown cancel")
+        await eventually(lambda: phone.taken)
+    (delivered,) = phone.taken
+    assert len(phone.bodies) == 3
+    fills = [f"fill {number}" for number in range(20, 120)]
+    assert re.findall(r"LIVE \S+ (.*)", delivered) == ["unknown order", "unknown cancel", *fills]
+    assert delivered.endswith("(20 earlier notices left out)")

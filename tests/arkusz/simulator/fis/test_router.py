@@ -197,3 +197,14 @@ async def test_the_command_serves_fis_from_an_account_of_its_own_which_reset_cov
     CliRunner().invoke(sim, "--reset")
     moved = {f"{path.parent.name}/{path.name}" for path in home.glob("before-reset-*/*/*")}
     assert moved == {"sim-fis/account.json", "fis-simulator/journal.db"}
+
+
+@warped
+async def test_an_order_id_that_the_client_made_up_is_repeated_in_every_reply():
+    async with router(SLE) as peer:
+        own = BUY | {261: "MY-FIRST", 92: "20270112100000"}
+        *accepted, number = said(await peer.ask(2000, order(0, own)), 261, 42, 13)
+        assert accepted == ["A", "MY-FIRST", "100000001"]
+        assert said(await peer.ask(2000, order(0, own)), 65) == ("G", "Order ID 'MY-FIRST' is in use")
+        assert said(await peer.ask(2004, question()), 261, 42) == (" ", "MY-FIRST", "100000001")
+        assert said(await peer.ask(2000, order(1, {13: number, 106: GLID})), 261) == ("A", "MY-FIRST")

@@ -12,6 +12,7 @@ from tests.arkusz.simulator.nol3.wire import KGHM, LOG_IN, elements, first, subs
 from tests.arkusz.simulator.random_trading import SYMBOLS, act
 from tests.arkusz.simulator.table import Table
 
+EMPTY = 'Px="0" CCy="PLN" Sz="0" NumOfOrds="0"'
 NAMED = '<Instrmt Sym="KGHM" ID="PLKGHM000017" Src="4"/>'
 CLEAR = '<MktDataReq ReqID="3" SubReqTyp="2"></MktDataReq>'
 
@@ -24,7 +25,7 @@ def entries(text):
 async def test_one_instrument_by_symbol_or_isin(client, named):
     assert await client.ask(f'<SecListReq ReqID="4" ListReqTyp="0">{named}</SecListReq>') == (
         '<SecList RptID="0" ReqID="4" MktID="NM" ReqRslt="0" TotNoReltdSym="1"><SecL>'
-        '<Instrmt Sym="KGHM" Src="4" ID="PLKGHM000017" SecGrp="01" CFI="ESXXXX"/></SecL></SecList>'
+        '<Instrmt Sym="KGHM" Src="4" ID="PLKGHM000017" SecGrp="01" CFI="ESXXXX" PxPrcsn="2"/></SecL></SecList>'
     )
 
 
@@ -53,8 +54,8 @@ async def test_an_image_and_then_only_changes(table, client):
         *(f'Typ="{kind}" Px="281.00" CCy="PLN"' for kind in "478"),
         'Typ="B" Sz="1" Tov="281.00"',
         'Typ="0" Px="279.00" CCy="PLN" Sz="7" NumOfOrds="1" MDPxLvl="1"',
-        *(f'Typ="0" MDPxLvl="{level}"' for level in "2345"),
-        *(f'Typ="1" MDPxLvl="{level}"' for level in "12345"),
+        *(f'Typ="0" {EMPTY} MDPxLvl="{level}"' for level in "2345"),
+        *(f'Typ="1" {EMPTY} MDPxLvl="{level}"' for level in "12345"),
     ]
     table.buy(3, type=OrderType.PKC)
     assert entries(await client.caught_up()) == [
@@ -87,13 +88,19 @@ async def test_an_index_has_a_value_and_a_future_open_interest(serve):
     assert re.fullmatch(r'Typ="C" Sz="[1-9]\d+"', interest)
 
 
+async def test_an_indexs_trade_has_a_currency_and_no_size(serve):
+    client = await serve(Table(flow=True).exchange)
+    await client.ask(subscription("WIG20", types="2"))
+    assert entries(await client.caught_up())[0].startswith('Typ="2" Px="3000.00" CCy="PLN" Dt=')
+
+
 @pytest.mark.parametrize(("package", "asked"), [(1, 0), (5, 1)])
 async def test_one_level(serve, package, asked):
     client = await serve(log_in=False, depth=package)
     assert f'MktDepth="{package}"' in await client.ask(LOG_IN.format(1))
     await client.ask(subscription("KGHM", depth=asked, types="01"))
     await client.open_link()
-    assert entries(await client.caught_up()) == ['Typ="0" MDPxLvl="1"', 'Typ="1" MDPxLvl="1"']
+    assert entries(await client.caught_up()) == [f'Typ="{side}" {EMPTY} MDPxLvl="1"' for side in "01"]
 
 
 async def test_a_filter_is_refused_whole(table, client):
@@ -131,7 +138,7 @@ async def test_the_clients_rebuilt_book_is_the_engines_top_five_levels(serve, se
             price = entry.get("Px", "")
             level = (Decimal(price) if price[:1].isdigit() else None, entry.get("Sz"), entry.get("NumOfOrds"))
             slots[symbol, entry["Typ"], int(entry["MDPxLvl"])] = level
-        assert {slot: level for slot, level in slots.items() if level[1]} == {
+        assert {slot: level for slot, level in slots.items() if level[1] != "0"} == {
             (symbol, kind, place): (price if isinstance(price, Decimal) else None, str(size), str(orders))
             for symbol in SYMBOLS
             for kind, side in (("0", Side.BUY), ("1", Side.SELL))

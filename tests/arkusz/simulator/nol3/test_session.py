@@ -184,3 +184,23 @@ async def test_an_order_that_cannot_be_saved_is_not_acknowledged_and_stops_the_s
             replies.append(await Client(ports).ask(order()))
             await server.stopped()
     assert replies == [None]
+
+
+async def test_a_status_request_after_a_logout_does_not_raise_the_id_of_the_next_login(serve):
+    client = await serve(log_in=False)
+    for request in (LOG_IN.format(7), LOG_OUT.format(8), '<UserReq UserReqID="9" UserReqTyp="4" Username="BOS"/>'):
+        await client.ask(request)
+    assert 'UserStat="1"' in await client.ask(LOG_IN.format(1))
+
+
+async def test_a_statement_has_every_fund_that_real_ones_have(serve):
+    statement = (await (await serve()).open_link())[0]
+    funds = {
+        kind: set(re.findall(r'name="(\w+)"', body))
+        for kind, body in re.findall(r'<Statement [^>]*type="(.)" ike="N">(.*?)</Statement>', statement)
+    }
+    both = {"Cash", "CashBlocked", "SecValueSum", "PortfolioValue"}
+    margin = "Deposit BlockedDeposit FreeDeposit SecSafeties SecSafetiesUsed OptionBonus"
+    cash = "Recivables RecivablesBlocked CashRecivables MaxBuy MaxOtpBuy Liabilities LiabilitiesLimitMax"
+    assert funds["P"] >= both | set(margin.split())
+    assert funds["M"] >= both | set(cash.split())

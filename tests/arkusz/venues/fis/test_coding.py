@@ -17,6 +17,7 @@ from arkusz.venues.fis.framing import Framer, FramingError, Message, Request, Se
 from arkusz.venues.fis.password import Password, hide_password
 from arkusz.venues.fis.settings import FisSettings
 from arkusz.venues.fis.terms import OrderWriter, read_terms
+from tests.support.warp import START
 
 KGHM = Instrument("PLKGHM000017", "KGHM", Kind.SHARE)
 LOGON = (
@@ -34,7 +35,7 @@ def terms(**changes):
 
 def command(operation=Operation.NEW, reference="R1", number=None, **changes):
     writer = OrderWriter(FisSettings(user=12, fields={"110": "77"}), Dictionary())
-    return writer.command(operation, writer.origin(KGHM, reference), terms(**changes), number)
+    return writer.command(operation, writer.origin(KGHM, reference), terms(**changes), number, START)
 
 
 def test_values():

@@ -232,3 +232,15 @@ async def test_a_halt_blocks_orders(tmp_path):
         rig.exchange.set_status("KGHM", TradingStatus.HALTED)
         await rig.until(lambda: rig.state.quotes.by_isin[KGHM].status is TradingStatus.HALTED)
         assert (await rig.do("buy 10 KGHM 279")).outcome is Outcome.DENIED
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+@warped
+async def test_an_order_can_carry_our_own_id_and_the_time(tmp_path, wanted):
+    async with rig_with(tmp_path, {"send_order_id": wanted, "send_time": wanted}) as rig:
+        order = await rig.place()
+        (request,) = sent(rig, 2000)
+        assert (order.number == order.client_order_id, b".202701121000" in request) == (wanted, wanted)
+        assert (await rig.do(f"amend {order.number} qty=11")).outcome == "confirmed"
+        assert (await rig.do("cancel all")).outcome == "confirmed"
+        assert list(rig.state.blotter) == [order]
