@@ -43,6 +43,8 @@ class Positions:
         self.costs_ended: set[Key] = set()
         """Positions whose entered cost has ended, with a day that left them flat or changed by no known fill."""
         self._blocked: dict[Key, int] = {}
+        self._retraced_until: dict[Key, float] = {}
+        """Where a statement fitted both ends of a round trip, so that later ones may yet show its middle."""
         self.shown: set[str] = set()
         """The accounts whose statement has come in this run."""
         self.log_in()
@@ -229,8 +231,11 @@ class Positions:
             tally.volume_since_unexplained += abs(quantity)
 
     def _on_change(self, account: str, tally: Tally, change: int) -> None:
+        key, now = (account, tally.instrument.isin), time.monotonic()
         if account in self._stated:
-            del self._just_before_login[account, tally.instrument.isin]
+            del self._just_before_login[key]
+        if list(accumulate(tally.pending_fills)).count(change) > 1:
+            self._retraced_until[key] = now + LAG_SECONDS
         with_disputed = [tally.disputed, *tally.pending_fills]
         if tally.disputed and change in accumulate(with_disputed):
             tally.unexplained, tally.disputed = tally.unexplained + tally.disputed, 0
@@ -242,9 +247,8 @@ class Positions:
             tally.pending_fills = []
         else:
             change -= sum(tally.pending_fills)
-            tally.disputed -= (
-                change if tally.pending_fills else 0
-            )  # it may only be showing those fills in another order
+            if tally.pending_fills or now < self._retraced_until.get(key, now):  # it may only be showing known fills
+                tally.disputed -= change
             tally.unexplained += change
             tally.pending_fills, tally.volume_since_unexplained = [], 0
             tally.unexplained_at = self._blotter.stamp()

@@ -1,3 +1,4 @@
+import asyncio
 from decimal import Decimal
 
 import pytest
@@ -5,9 +6,12 @@ from msgspec.structs import replace
 
 from arkusz.desk.intents import new_order
 from arkusz.desk.policy import Limits, Policy
+from arkusz.errors import InputError
 from arkusz.model.market import TradingStatus
 from arkusz.model.orders import Side
+from tests.support.frames import broker, statement
 from tests.support.rig import Rig
+from tests.support.scripted import BUY, scripted, working
 from tests.support.warp import warped
 
 
@@ -135,3 +139,29 @@ async def test_the_users_tick_band_replaces_the_inferred_one(tmp_path):
     async with Rig(tmp_path, policy=Policy(tick_bands={"kgh": 6})) as rig:
         await quoted_market(rig)
         assert rig.review("buy 10 KGHM 279,95").warnings == []
+
+
+@pytest.mark.parametrize(("command", "warned"), [("amend 001 qty=11", False), ("cancel 001", True)])
+@warped
+async def test_only_an_earlier_cancel_is_said_to_have_been_sent(tmp_path, command, warned):
+    async with scripted(tmp_path) as rig:
+        await working(rig)
+        rig.server.usual |= {"OrdCxlReq": None, "OrdCxlRplcReq": None}
+        await rig.do(command)
+        assert ("A cancel for this order has already been sent" in rig.review("cancel 001").warnings) is warned
+
+
+@pytest.mark.parametrize(
+    ("replay", "cause"), [([], "has not sent the statement yet"), ([statement(0)], "No account can trade KGHM")]
+)
+@warped
+async def test_why_an_order_has_no_account(tmp_path, replay, cause):
+    rig = broker(tmp_path, *replay)
+    await rig.serve()
+    await rig.start(wait=False)
+    await asyncio.sleep(30)
+    try:
+        with pytest.raises(InputError, match=cause):
+            rig.intent(BUY)
+    finally:
+        await rig.__aexit__()

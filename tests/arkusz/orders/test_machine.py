@@ -13,7 +13,7 @@ from arkusz.errors import InputError
 from arkusz.model.events import Fill, OrderReport
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.orders import Operation, Side, Status, Terms
-from arkusz.model.records import Order, Outcome, Request
+from arkusz.model.records import Note, Order, Outcome, Request
 from arkusz.orders import events, inputs, machine
 from arkusz.venues.protocol import Acknowledged, NoAnswer, NotSent, Reject
 from tests.support.warp import START
@@ -188,3 +188,31 @@ def test_no_other_module_assigns_to_an_order_or_a_request():
         if ast.unparse(node.value) not in ("self", "quote")
     }
     assert writers == {"machine.py"}
+
+
+def test_dismissing_an_unknown_cancel_leaves_the_order_and_its_earlier_changes_alone():
+    amended = [*AMENDING, report(terms=DEARER)]
+    order, _given = run([*amended, sent(Operation.CANCEL), answered(NoAnswer("late")), inputs.Dismissed()])
+    assert (order.state, [each.outcome for each in order.changes]) == ("working", ["confirmed", "no_effect"])
+
+
+@pytest.mark.parametrize(("seconds", "price"), [(2, 279), (1, 280)])
+def test_a_return_to_earlier_terms_is_believed_only_if_it_is_newer(seconds, price):
+    def at(seconds, terms):
+        return report(terms=terms, time=START + timedelta(seconds=seconds))
+
+    assert run([*LIVE, at(1, DEARER), at(seconds, BUY)])[0].terms.price == price
+
+
+def test_a_lost_order_takes_the_history_and_the_refusal_of_its_match():
+    found = Order(client_order_id="B", terms=BUY, status=Status.WORKING, created=START, updated=START, stamp=99.0)
+    found.history.append(Note(START, "Placed elsewhere"))
+    machine.apply(found, report(Status.REJECTED, text="no funds"), NOW)
+    order, _given = run([*SENT, answered(NoAnswer("late")), inputs.Merged(found)])
+    assert (order.requests[0].outcome, order.requests[0].reason) == ("refused", "Rejected: no funds")
+    assert found.history[0] not in order.history
+
+
+def test_a_count_that_begins_again_is_added_to_the_earlier_fills():
+    order, _given = run([*LIVE, report(filled=6), ASKED(report(terms=DEARER))])
+    assert (order.terms.quantity, order.filled) == (16, 6)

@@ -280,3 +280,19 @@ async def test_a_refused_cancel_does_not_keep_yesterdays_day_order_open(tmp_path
         assert (await rig.do("cancel 700000001")).outcome is Outcome.REFUSED
         await rig.checked()
         assert [order.state for order in rig.state.blotter] == [Status.ARCHIVED]
+
+
+@pytest.mark.parametrize("sizes", [(5, 3), (3, 5)])
+@warped
+async def test_fills_that_share_an_id_and_differ_in_size_both_count_at_once(tmp_path, sizes):
+    async with scripted(tmp_path) as rig:
+        order = await working(rig)
+        await push(rig, *map(fill, sizes))
+        assert order.filled == 8
+
+
+@warped
+async def test_a_whole_number_names_its_order_though_another_ends_in_it(tmp_path):
+    async with scripted(tmp_path) as rig:
+        await push(rig, report(number="1901"), report(number="901"))
+        assert rig.intent("cancel 901").order.number == "901"

@@ -352,3 +352,62 @@ async def test_an_entered_cost_does_not_come_back_with_its_quantity(tmp_path):
             skip_to(day)
             await restart(rig, statement(held, SHARE))
             assert row(rig).cost == cost
+
+
+@warped
+async def test_a_part_filled_close_is_held_to_what_would_remain_of_it(tmp_path):
+    async with broker(tmp_path, statement(5)) as rig:
+        await rig.desk.send(close(rig, 3))
+        await push(rig, execution(901, -1, 3000), snapshot(901, -3, 3000, filled=1), statement(4))
+        assert [bool(rig.review(f"amend 901 qty={total}").denials) for total in (4, 5, 6)] == [False, False, True]
+
+
+@pytest.mark.parametrize(("wait", "warned"), [(4.6, False), (5.6, True)])
+@warped
+async def test_a_close_whose_statement_came_first_has_five_seconds_for_its_fill(tmp_path, wait, warned):
+    async with broker(tmp_path, statement(2)) as rig:
+        await rig.desk.send(close(rig))
+        await push(rig, statement(0))
+        await asyncio.sleep(wait)
+        assert ("would now reverse" in rig.notices()) is warned
+
+
+@warped
+async def test_a_sale_that_the_statement_lacks_takes_the_blocked_shares_and_not_the_free_ones(tmp_path):
+    held = statement(30, SHARE).replace('Acc120="0"', 'Acc120="20"')
+    async with broker(tmp_path, held, snapshot(801, -20, 280, SHARE)) as rig:
+        await push(rig, execution(801, -5, 280, SHARE), snapshot(801, -20, 280, SHARE, filled=5))
+        assert (row(rig).position.free, row(rig).position.blocked) == (30, 15)
+
+
+@warped
+async def test_todays_reversal_has_its_cost_though_it_came_before_the_first_statement(tmp_path):
+    async with broker(tmp_path, *traded(801, -5, 3000), statement(-2)) as rig:
+        assert figures(rig)[:2] == (-2, 3000)
+
+
+@pytest.mark.parametrize(("overnight", "day_result"), [(0, 200), (2, None)])
+@warped
+async def test_only_what_was_held_overnight_needs_a_reference_price(tmp_path, overnight, day_result):
+    async with broker(tmp_path, statement(overnight)) as rig:
+        last = f'<MktDataInc><Inc Typ="2" Px="3010" Sz="1">{instrument_tag(FUTURE)}</Inc></MktDataInc>'
+        await push(rig, *traded(801, 1, 3000), statement(overnight + 1), last)
+        assert row(rig).day_result == day_result
+
+
+@pytest.mark.parametrize("quantity", [1, -1])
+@warped
+async def test_a_fill_just_before_the_days_first_login_that_the_statement_lacks_is_in_doubt(tmp_path, quantity):
+    async with broker(tmp_path, statement(2)) as rig:
+        skip_to(1)
+        await restart(rig, statement(2), *traded(801, quantity, 3000))
+        assert not row(rig).confirmed
+
+
+@warped
+async def test_late_statements_that_retrace_a_round_trip_never_make_the_position_larger(tmp_path):
+    async with broker(tmp_path, statement(0)) as rig:
+        await push(rig, *traded(801, 2, 3000), *traded(802, 1, 3000), *traded(803, -1, 3000))
+        for held, confirmed in ((2, True), (3, False), (2, True)):
+            await push(rig, statement(held))
+            assert (closable(rig), row(rig).confirmed) == (2, confirmed)
