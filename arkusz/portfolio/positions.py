@@ -44,7 +44,7 @@ class Positions:
         """Positions whose entered cost has ended, with a day that left them flat or changed by no known fill."""
         self._blocked: dict[Key, int] = {}
         self._retraced_until: dict[Key, float] = {}
-        """Where a statement fitted both ends of a round trip, so that later ones may yet show its middle."""
+        """After a round trip that no statement has shown: one may fit its end, and the next show its middle."""
         self.shown: set[str] = set()
         """The accounts whose statement has come in this run."""
         self.log_in()
@@ -183,6 +183,8 @@ class Positions:
         tally, quantity = self._tally(terms.account, terms.instrument), event.quantity * terms.side.sign
         traded = event.fill.time if event.fill else event.order.reported_at
         tally.volume_today += event.quantity
+        if any(each * quantity < 0 for each in (tally.disputed, *tally.pending_fills)):
+            self._retraced_until[terms.account, tally.instrument.isin] = time.monotonic() + LAG_SECONDS
         if self._is_after_first_statement(event.order, tally, quantity, traded):
             self._add_fill(event.order, tally, quantity)
         elif self._is_in_first_statement(terms.account, traded):
@@ -234,8 +236,6 @@ class Positions:
         key, now = (account, tally.instrument.isin), time.monotonic()
         if account in self._stated:
             del self._just_before_login[key]
-        if list(accumulate(tally.pending_fills)).count(change) > 1:
-            self._retraced_until[key] = now + LAG_SECONDS
         with_disputed = [tally.disputed, *tally.pending_fills]
         if tally.disputed and change in accumulate(with_disputed):
             tally.unexplained, tally.disputed = tally.unexplained + tally.disputed, 0

@@ -411,3 +411,12 @@ async def test_late_statements_that_retrace_a_round_trip_never_make_the_position
         for held, confirmed in ((2, True), (3, False), (2, True)):
             await push(rig, statement(held))
             assert (closable(rig), row(rig).confirmed) == (2, confirmed)
+
+
+@warped
+async def test_an_entered_cost_is_withheld_once_shares_come_by_no_known_fill(tmp_path):
+    async with broker(tmp_path, statement(30, SHARE)) as rig:
+        rig.desk.valuation.enter_cost(row(rig), Decimal(250))
+        assert row(rig).cost == 250
+        await push(rig, statement(40, SHARE))
+        assert row(rig).cost is None
