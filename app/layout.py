@@ -24,7 +24,7 @@ class ScreenLayout:
     def __init__(self, workspace: Workspace, style_cache: StyleCache) -> None:
         self._workspace = workspace
         state = workspace.state
-        self.status = StatusBar(style_cache, state, workspace.shown_account)
+        self.status = StatusBar(style_cache, state, workspace.desk.valuation, workspace.shown_account)
         self.tabs = Tabs(style_cache, self._tabs, self._notes)
         self.banner = Banner(style_cache, state, workspace.keymap.label)
         self.footer = Footer(style_cache, self._hints)

@@ -12,7 +12,7 @@ from arkusz.language import _
 from arkusz.model.instruments import Instrument
 from arkusz.model.records import Order
 from arkusz.store.post_trade import PostTrade, post_trade_path
-from widgets.accounts import Accounts, Funds, Positions
+from widgets.accounts import Accounts, Funds, PositionList, Positions
 from widgets.book import Book
 from widgets.chart import Chart
 from widgets.hints import KeyNames
@@ -22,6 +22,7 @@ from widgets.notices import NoticeLog
 from widgets.order_details import OrderDetails
 from widgets.orders import DayOrders, WorkingOrders
 from widgets.panel import Panel
+from widgets.position import InstrumentPosition
 from widgets.quotes import QuoteTable
 from widgets.style_cache import StyleCache
 from widgets.tape import Tape
@@ -33,8 +34,10 @@ class Panels:
     ) -> None:
         state = desk.state
         no_news = "" if state.offer.news else _("{venue} sends no news.").format(venue=state.offer.title)
-        self.filter = QuoteTable(style_cache, state, desk.watchlist, keys)
-        self.book = Book(style_cache, state, keys, lambda: self.filter.selected, preset)
+        self.filter = QuoteTable(style_cache, state, desk.watchlist, desk.valuation, keys)
+        self.book = Book(style_cache, state, desk.valuation, keys, lambda: self.filter.selected, preset)
+        self.position = InstrumentPosition(style_cache, state, desk.valuation, lambda: self.filter.selected)
+        self.holdings = PositionList(style_cache, state, desk.valuation, keys)
         self.chart = Chart(style_cache, state.blotter, keys, lambda: self.book.quote, ChartSource(desk).candles)
         self.tape = Tape(style_cache, state.now, lambda: self.book.quote)
         self.working = WorkingOrders(style_cache, state, keys)

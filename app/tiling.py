@@ -1,21 +1,26 @@
 """Where each panel goes, for any size of terminal."""
 
 from collections.abc import Callable
+from typing import Any
 
 from textual.geometry import Region
 
 from app.actions import ACCOUNT, LOG, NEWS, ORDERS, TRADE
 from app.panels import Panels
-from widgets.panel import Panel
+from widgets.panel import Panel, advice
+from widgets.table import Table
 
 Tiles = dict[Panel, Region]
 DialogHeight = Callable[[int], int]
 """How many rows the open dialog needs at a width, frame included. Zero when there is none."""
 
-_WIDE = (110, 27)
+_WIDE = (116, 23)
 _BOOK_ROWS = 9  # a frame, the last price, titles and five levels
 _ORDERS_ROWS = 4  # a frame, titles and one order
 _CHART_LEAST_ROWS = 7
+_CHART_LEAST_WIDTH = 60
+_GOOD_LADDER_ROWS = 23
+_MOST_NEWS_ROWS = 10
 _TAPE_WIDTH = 32
 
 
@@ -41,28 +46,50 @@ def _cut_right(area: Region, columns: int) -> tuple[Region, Region]:
     return area.split_vertical(max(area.width - columns, 0))
 
 
+def _rows_within(table: Table[Any], most: int) -> int:
+    """What it needs for its items, frame included. An empty one gives all its room away."""
+    rows = min(len(table.items()) + table.has_header + 2, most)
+    return rows if table.items() and rows > table.has_header + 2 else 0
+
+
+def _working_rows(panels: Panels, width: int, most: int) -> int:
+    """With no order it still says so, and how to place one."""
+    return _rows_within(panels.working, most) or len(advice(panels.working.when_empty(), width - 4)) + 2
+
+
+def _chart_and_tape(panels: Panels, area: Region) -> Tiles:
+    chart, tape = _cut_right(area, _TAPE_WIDTH if area.width >= _CHART_LEAST_WIDTH + _TAPE_WIDTH else 0)
+    return {panels.chart: chart, panels.tape: tape}
+
+
 def _wide_trade(panels: Panels, area: Region, dialog_host: Panel, dialog_height: DialogHeight) -> Tiles:
     """A dialog docks beside the book, in the chart's place."""
-    left, right = _cut_right(area, min(max(area.width * 36 // 100, 48), 72))
-    bottom_rows = max(area.height * 22 // 100, 6)
-    book, outlook = _cut_bottom(right, bottom_rows)
-    left, working = _cut_bottom(left, bottom_rows)
+    left, right = _cut_right(area, min(max(area.width * 36 // 100, 53), 76))
     needed = dialog_height(left.width)
-    filter_rows = min(max(len(panels.filter.items()) + 3, 8), left.height * 57 // 100, max(left.height - needed, 5))
+    left, working = _cut_bottom(left, _working_rows(panels, left.width, max(left.height * 27 // 100, 5)))
+    filter_rows = min(max(len(panels.filter.items()) + 3, 5), left.height // 2, max(left.height - needed, 5))
     quotes, middle = _cut_top(left, filter_rows)
     middle, dialog = _cut_bottom(
         middle, needed if middle.height - needed >= _CHART_LEAST_ROWS or not needed else middle.height
     )
-    chart, tape = _cut_right(middle, _TAPE_WIDTH)
     return {
         panels.filter: quotes,
-        panels.book: book,
-        panels.chart: chart,
-        panels.tape: tape,
+        **_chart_and_tape(panels, middle),
         dialog_host: dialog,
         panels.working: working,
-        panels.outlook: outlook,
+        **_book_column(panels, right),
     }
+
+
+def _book_column(panels: Panels, area: Region) -> Tiles:
+    """The news and the list of positions take only what a good ladder leaves."""
+    position_rows = panels.position.rows_wanted(area.width)
+    spare = area.height - position_rows - _GOOD_LADDER_ROWS
+    holdings_rows = _rows_within(panels.holdings, spare * 6 // 10)
+    area, outlook = _cut_bottom(area, _rows_within(panels.outlook, min(spare - holdings_rows, _MOST_NEWS_ROWS)))
+    area, holdings = _cut_bottom(area, holdings_rows)
+    book, position = _cut_bottom(area, position_rows)
+    return {panels.book: book, panels.position: position, panels.holdings: holdings, panels.outlook: outlook}
 
 
 def _narrow_trade(panels: Panels, area: Region, dialog_host: Panel, dialog_height: DialogHeight) -> Tiles:
@@ -73,15 +100,18 @@ def _narrow_trade(panels: Panels, area: Region, dialog_host: Panel, dialog_heigh
     top, rest = _cut_top(area, min(top_rows, area.height - needed))
     quotes, book = _cut_right(top, min(max(area.width * 63 // 100, 46), 60))
     dialog, rest = _cut_top(rest, needed if rest.height - needed > 2 or not needed else rest.height)
-    middle, rest = _cut_top(rest, rest.height - 11 if rest.height - 11 >= _CHART_LEAST_ROWS else 0)
-    chart, tape = _cut_right(middle, _TAPE_WIDTH)
-    working, outlook = _cut_bottom(rest, 4 if rest.height >= 9 else 0)
+    position_rows = panels.position.rows_wanted(area.width)
+    position, rest = _cut_top(rest, position_rows if rest.height - position_rows >= _ORDERS_ROWS else 0)
+    spare = rest.height - _working_rows(panels, area.width, max(rest.height // 3, 7))
+    news_rows = _rows_within(panels.outlook, spare if spare < _CHART_LEAST_ROWS else 4 * (spare > 14))
+    middle, rest = _cut_top(rest, spare - news_rows if spare >= _CHART_LEAST_ROWS else 0)
+    working, outlook = _cut_bottom(rest, news_rows)
     return {
         panels.filter: quotes,
         panels.book: book,
         dialog_host: dialog,
-        panels.chart: chart,
-        panels.tape: tape,
+        panels.position: position,
+        **_chart_and_tape(panels, middle),
         panels.working: working,
         panels.outlook: outlook,
     }

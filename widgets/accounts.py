@@ -95,7 +95,7 @@ class Funds(Table[str]):
 
 
 class Positions(Table[ValuedPosition]):
-    columns = (
+    columns: Sequence[Column] = (
         Column("symbol", N_("Symbol"), 6),
         Column("account", N_("Account"), spare=2),
         Column("quantity", N_("Quantity"), right=True),
@@ -174,3 +174,18 @@ class Positions(Table[ValuedPosition]):
             "day": figures.result(item.day_result),
             "open": figures.result(item.open_result),
         }
+
+
+class PositionList(Positions):
+    """For a glance, on the Trade screen."""
+
+    columns = tuple(
+        each._replace(spare=6) if each.name in ("account", "value") else each
+        for each in Positions.columns
+        if each.name != "blocked"
+    )
+    selectable = False
+
+    def caption(self) -> Line:
+        shown, count = self.inner.height - 1, len(self.items())
+        return [(f"{shown}/{count}", "muted")] if shown < count else ()

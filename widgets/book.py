@@ -13,9 +13,11 @@ from arkusz.model.market import BOOK_DEPTH
 from arkusz.model.numbers import format_price, format_quantity
 from arkusz.model.orders import OrderType, Side, Status
 from arkusz.model.records import Order
+from arkusz.portfolio.valuation import Valuation
 from widgets import figures
 from widgets.book_rows import BookRows, Ladder, Mine
 from widgets.hints import KeyNames
+from widgets.ladder_margin import LadderMargin, orders_out_of_sight
 from widgets.lines import Line, as_many_as_fit, spread
 from widgets.panel import Panel, advice
 from widgets.style_cache import StyleCache
@@ -33,12 +35,14 @@ class Book(Panel):
         self,
         style_cache: StyleCache,
         state: DeskState,
+        valuation: Valuation,
         keys: KeyNames,
         instrument: Callable[[], Instrument | None],
         preset: Callable[[Instrument], int],
     ) -> None:
         super().__init__(style_cache)
         self._state = state
+        self._valuation = valuation
         self._keys = keys
         self._instrument = instrument
         self._preset = preset
@@ -103,7 +107,8 @@ class Book(Panel):
 
     def version(self) -> object:
         quote, state = self.quote, self._state
-        return self._isin, quote and quote.revision, state.blotter.revision, state.link.stale, state.link.depth
+        own = state.blotter.revision, state.positions.revision
+        return self._isin, quote and quote.revision, own, state.link.stale, state.link.depth
 
     def heading(self) -> Line:
         if (quote := self.quote) is None:
@@ -135,10 +140,12 @@ class Book(Panel):
             return [*summary, (), *advice(why, width)]
         shallow = self._state.link.depth == 1
         note = advice(_("Your data package has one level of depth, and may be delayed."), width) if shallow else []
+        margin = LadderMargin(quote, self._costs(), width) if tall else None
+        width -= margin.width if margin else 0
         self._rows.prepare(quote, self._own_sizes(), self.cursor, width, stale=self._state.link.stale)
-        if tall:
+        if margin:
             summary += [()] * (3 - len(summary))
-            return [*summary, *self._draw_ladder(quote, len(summary), height - len(summary) - len(note)), *note]
+            return [*summary, *self._draw_ladder(quote, margin, len(summary), height - len(summary) - len(note)), *note]
         return [*summary, *self._draw_sides(quote, len(summary), 1 if shallow else BOOK_DEPTH), *note]
 
     def _why_no_book(self, quote: Quote) -> str:
@@ -158,7 +165,7 @@ class Book(Panel):
             lines.append(self._rows.sides(bid, ask))
         return lines
 
-    def _draw_ladder(self, quote: Quote, top: int, height: int) -> list[Line]:
+    def _draw_ladder(self, quote: Quote, margin: LadderMargin, top: int, height: int) -> list[Line]:
         bids, asks = ({level.price: level for level in quote.levels(side)} for side in Side)
         # Orders with no limit would pay anything, so bids stand above every price and offers below.
         above, below = ([price for price in side if isinstance(price, str)] for side in (bids, asks))
@@ -169,12 +176,20 @@ class Book(Panel):
         own = {price for _side, price in self._own_sizes()}
         rows = max(height - 1 - len(above) - len(below), 1)
         prices = self._ladder.prices(grid, essential, own, centre, rows)
-        lines = [self._rows.ladder_header(), *(self._rows.rung(word, bids[word], None) for word in above)]
+        if not own.issubset(prices) and rows > len(essential) + 1:  # a row at each edge says what is beyond it
+            prices = self._ladder.prices(grid, essential, own, centre, rows - 2)
+        higher, lower_down = orders_out_of_sight(own, prices, quote.decimals)
+        lines = [[*self._rows.ladder_header(), *margin.header()], *higher]
+        lines += [self._rows.rung(word, bids[word], None) for word in above]
         for price, lower in zip(prices, [*prices[1:], None], strict=True):
             self._prices_by_row[top + len(lines)] = price, price
             skips = lower is not None and price - lower > grid.tick(lower)
-            lines.append(self._rows.rung(price, bids.get(price), asks.get(price), skips=skips))
-        return [*lines, *(self._rows.rung(word, None, asks[word]) for word in below)]
+            rung = self._rows.rung(price, bids.get(price), asks.get(price), skips=skips)
+            lines.append([*rung, *margin.beside(price)])
+        return [*lines, *(self._rows.rung(word, None, asks[word]) for word in below), *lower_down]
+
+    def _costs(self) -> list[Decimal]:
+        return [each.cost for each in self._valuation.of(self._isin) if each.cost]
 
     def _own_orders(self) -> list[Order]:
         """Those that stand in the book: a stop or a DDM+ is not there yet."""

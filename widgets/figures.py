@@ -11,6 +11,7 @@ from arkusz.model.orders import Side, Status
 from widgets.lines import Span
 
 NOTHING: Span = ("–", "faint")
+COST_MARK = "◆"
 ARROWS = {1: "▲", 0: " ", -1: "▼"}
 SIGN_TONES = {1: "up", 0: "", -1: "down"}
 SIDE_TONES = {Side.BUY: "up", Side.SELL: "down"}
@@ -55,9 +56,12 @@ def change(percent: Decimal | None, suffix: str = "") -> Span:
     return text.replace(".", decimal_mark()) + suffix, SIGN_TONES[sign(percent)]
 
 
+def is_usual(quote: Quote) -> bool:
+    return quote.phase in (Phase.CONTINUOUS, None) and quote.status in (TradingStatus.TRADING, None)
+
+
 def session(quote: Quote) -> Span:
-    usual = quote.phase in (Phase.CONTINUOUS, None) and quote.status in (TradingStatus.TRADING, None)
-    return session_label(quote.phase, quote.status), "muted" if usual else "warning"
+    return session_label(quote.phase, quote.status), "muted" if is_usual(quote) else "warning"
 
 
 def moment(time: datetime | None, now: datetime, form: str = "%H:%M:%S") -> Span:

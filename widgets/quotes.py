@@ -11,6 +11,7 @@ from arkusz.market.quotes import Quote
 from arkusz.market.watchlist import FIRST_LIST, Watchlist
 from arkusz.model.instruments import Instrument
 from arkusz.model.orders import Side
+from arkusz.portfolio.valuation import Valuation
 from widgets import figures
 from widgets.hints import KeyNames
 from widgets.lines import Line, Span, shorten
@@ -42,24 +43,34 @@ class _Row(NamedTuple):
     cells: Cells
 
 
+_PHASE = Column("phase", N_("Phase"), 10, spare=4)
+_HELD_MARKS = {1: (figures.COST_MARK, "accent"), 0: ("", ""), -1: (figures.COST_MARK, "down")}
+
+
 class QuoteTable(Table[Instrument]):
-    columns = (
-        Column("symbol", N_("Symbol"), 9),
+    """The phase has a column only while some instrument is in an unusual one."""
+
+    columns: Sequence[Column] = (
+        Column("held", "", 1),
+        Column("symbol", N_("Symbol"), 9, tight=True),
         Column("last", N_("Last"), 7, right=True),
         Column("arrow", "", 1, spare=2, tight=True),
         Column("change", N_("Chg%"), 6, right=True, spare=1),
-        Column("bid", N_("Bid"), 7, right=True, spare=4),
-        Column("ask", N_("Ask"), 7, right=True, spare=4),
+        Column("bid", N_("Bid"), 7, right=True, spare=3),
+        Column("ask", N_("Ask"), 7, right=True, spare=3),
         Column("volume", N_("Volume"), 9, right=True, spare=5),
         Column("high", N_("High"), 7, right=True, spare=7),
         Column("low", N_("Low"), 7, right=True, spare=7),
         Column("day", N_("Day"), _SPARK_WIDTH, spare=6),
-        Column("phase", N_("Phase"), 10, spare=3),
     )
 
-    def __init__(self, style_cache: StyleCache, state: DeskState, watchlist: Watchlist, keys: KeyNames) -> None:
+    def __init__(
+        self, style_cache: StyleCache, state: DeskState, watchlist: Watchlist, valuation: Valuation, keys: KeyNames
+    ) -> None:
         super().__init__(style_cache)
         self._state, self._watchlist = state, watchlist
+        self._valuation = valuation
+        self._held: dict[str, int] = {}
         self._keys = keys
         self.sorting = ""
         self._sorted: tuple[object, list[Instrument]] = (None, [])
@@ -94,6 +105,7 @@ class QuoteTable(Table[Instrument]):
         return (
             self._watchlist.revision,
             state.link.stale,
+            state.positions.revision,
             selected and state.quotes.quote(selected).revision,
             behind and time.monotonic() - self._all_drawn >= LIST_PACE,
         )
@@ -111,7 +123,13 @@ class QuoteTable(Table[Instrument]):
     def draw(self, width: int, height: int) -> list[Line]:
         state, self._now = self._state, time.monotonic()
         self._stale = state.link.stale
-        look = (self._stale, self.shows("phase"), self.shows("day"), state.catalog)
+        if self._now - self._all_drawn >= LIST_PACE or not self._cache:
+            quotes = filter(None, (state.quotes.by_isin.get(each.isin) for each in self._watchlist.instruments))
+            self.use_columns(
+                QuoteTable.columns if all(map(figures.is_usual, quotes)) else (*QuoteTable.columns, _PHASE)
+            )
+        self._held = self._valuation.held()
+        look = (self._stale, self.shows("phase"), self.shows("day"), state.catalog, self._held)
         if look != self._look:
             self._look, self._cache = look, {}
         everything = self._now - self._all_drawn >= LIST_PACE or not self._cache
@@ -149,6 +167,7 @@ class QuoteTable(Table[Instrument]):
         decimals, direction, session = quote.decimals, figures.SIGN_TONES[quote.direction], figures.session(quote)
         bid, ask = quote.slots[Side.BUY][0], quote.slots[Side.SELL][0]
         cells = {
+            "held": _HELD_MARKS[self._held.get(quote.instrument.isin, 0)],
             "symbol": (quote.instrument.symbol, "strong"),
             "last": figures.price(quote.last, decimals, f"{direction}-flash" if flashing and direction else ""),
             "arrow": (figures.ARROWS[quote.direction], direction),
@@ -156,7 +175,7 @@ class QuoteTable(Table[Instrument]):
             "bid": figures.price(bid.price if bid else None, decimals),
             "ask": figures.price(ask.price if ask else None, decimals),
             "volume": figures.quantity(quote.volume, "muted"),
-            "phase": session,
+            "phase": ("", "") if figures.is_usual(quote) else session,
         }
         if self.shows("high") or not self._shown:
             cells |= {

@@ -9,6 +9,8 @@ from arkusz.model.accounts import Account
 from arkusz.model.events import Link
 from arkusz.model.numbers import format_money, format_quantity
 from arkusz.model.orders import Status
+from arkusz.portfolio.valuation import Valuation
+from widgets import figures
 from widgets.bar import InfoBar
 from widgets.hints import KeyNames
 from widgets.lines import Line, fit, joined, spread, toned, width_of, wrap
@@ -22,9 +24,12 @@ def mode_label(mode: Mode) -> str:
 class StatusBar(InfoBar):
     """On a live account the whole bar is red."""
 
-    def __init__(self, style_cache: StyleCache, state: DeskState, account: Callable[[], Account | None]) -> None:
+    def __init__(
+        self, style_cache: StyleCache, state: DeskState, valuation: Valuation, account: Callable[[], Account | None]
+    ) -> None:
         super().__init__(style_cache)
         self._state = state
+        self._valuation = valuation
         self._account = account
 
     def draw(self, width: int, height: int) -> list[Line]:
@@ -34,6 +39,7 @@ class StatusBar(InfoBar):
         status = (f"● {label}", "up") if online and not (link.stale or link.obstacle) else (f" ● {label} ", "alarm")
         delay = "–" if link.delay_ms is None or link.stale else f"{format_quantity(link.delay_ms)} ms"
         funds = account.free_funds if account else None
+        today = self._day_result(account) if account and state.offer.statement else ()
         clock = [(f" {state.now():%H:%M:%S} ", "")]
 
         def parts(words: bool) -> list[Line]:
@@ -45,6 +51,7 @@ class StatusBar(InfoBar):
                 [(_("free") + " ", "muted"), (format_money(funds), "strong"), (" PLN" * words, "muted")]
                 if funds is not None
                 else (),
+                today,
             ]
 
         left = joined(parts(True))
@@ -52,6 +59,12 @@ class StatusBar(InfoBar):
         if live:
             return [[(text, tone if tone in ("live-badge", "alarm") else "live") for text, tone in line]]
         return [toned(line, "bar")]
+
+    def _day_result(self, account: Account) -> Line:
+        link = self._state.link
+        is_current = link.orders_complete and not link.stale and self._state.positions.is_current(account.number)
+        result = self._valuation.day_result(account.number) if is_current else None
+        return [(_("today") + " ", "muted"), figures.result(result)]
 
 
 class Banner(InfoBar):

@@ -1,6 +1,6 @@
 """The quote board: each watched instrument's book, figures, trades and bars."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
@@ -45,6 +45,8 @@ class Quote:
         self.tape: deque[tuple[Trade, int]] = deque(maxlen=TAPE_LENGTH)
         """Trades with their direction, newest first."""
         self.trades_seen = 0
+        self.volume_seen: Counter[Decimal] = Counter()
+        """By price, of today's trades that came while it was watched."""
         self.bars = MinuteBars(clock)
         self.expects_repeat = True
         self._fixed_band = band
@@ -134,12 +136,15 @@ class QuoteBoard:
             quote = self.by_isin[isin] = Quote(old.instrument, self._band_of(old.instrument))
             quote.tape, quote.trades_seen, quote.bars = old.tape, old.trades_seen, old.bars
             quote.last_time = old.last_time
+            if old.last_time and old.last_time.date() == self._clock().date():
+                quote.volume_seen = old.volume_seen
             self.changed.add(isin)
 
     def begin_day(self) -> None:
         for isin, quote in self.by_isin.items():
             for name in get_args(StatisticName):
                 setattr(quote, name, None)
+            quote.volume_seen.clear()
             self.changed.add(isin)
 
     def reset(self, event: BookReset) -> None:
@@ -171,6 +176,8 @@ class QuoteBoard:
         quote.last = trade.price
         quote.tape.appendleft((trade, quote.direction))
         quote.trades_seen += 1
+        if trade.size and not (first and (trade.time is None or trade.time.date() != self._clock().date())):
+            quote.volume_seen[trade.price] += trade.size
         quote.last_time = trade.time or quote.last_time
         if trade.time or not (first or quote.last_time):  # a subscription's first trade may be hours old
             quote.bars.add(trade.time or self._clock(), trade.price, trade.size or 0, maybe_counted=first)

@@ -59,6 +59,23 @@ class Valuation:
 
     def all(self) -> list[ValuedPosition]:
         """Every position, and those that were closed today."""
+        return [self._value(basis) for basis in self._current_bases()]
+
+    def of(self, isin: str) -> list[ValuedPosition]:
+        """In one instrument, on each account."""
+        return [self._value(basis) for basis in self._current_bases() if basis.position.instrument.isin == isin]
+
+    def held(self) -> dict[str, int]:
+        """By ISIN, the sign of a position that is open."""
+        positions = (basis.position for basis in self._current_bases())
+        return {each.instrument.isin: 1 if each.quantity > 0 else -1 for each in positions if each.quantity}
+
+    def day_result(self, account: str) -> Decimal | None:
+        """None unless that of every position is known."""
+        results = [self._value(basis).day_result for basis in self._current_bases() if basis.account == account]
+        return None if None in results else sum(filter(None, results), Decimal(0))
+
+    def _current_bases(self) -> list[_Basis]:
         state = (
             self._accounts.revision,
             self._positions.revision,
@@ -67,7 +84,7 @@ class Valuation:
         )
         if state != self._based_on:
             self._bases, self._based_on = self._work_out(), state
-        return [self._value(basis) for basis in self._bases]
+        return self._bases
 
     def enter_cost(self, valued: ValuedPosition, price: Decimal | None) -> None:
         """It is dated by the newest fill, whose clock is the one that later fills will have."""
