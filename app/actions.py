@@ -9,20 +9,24 @@ from arkusz.language import N_
 
 ANYWHERE = ""
 TRADE, ORDERS, ACCOUNT, NEWS, LOG = PAGES = ("trade", "orders", "account", "news", "log")
-REVIEW, REPLAY = "review", "replay"
+REVIEW, REPLAY, CHART = "review", "replay", "chart"
 
 
 class Action(NamedTuple):
-    """`brief` is its name in the footer, where it is shown only if it has one."""
+    """`brief` is its name in the footer, where it is shown only if it has one.
+
+    One that `gives_way` came after the first release, so it loses any key that the user has bound to something else.
+    """
 
     id: str
     keys: tuple[str, ...]
     label: str
     scopes: tuple[str, ...] = (ANYWHERE,)
     brief: str = ""
+    gives_way: bool = False
 
 
-_DEALING = (TRADE, ORDERS, ACCOUNT)
+_DEALING = (TRADE, ORDERS, ACCOUNT, CHART)
 _WITH_ORDERS = (TRADE, ORDERS)
 
 GROUPS = {
@@ -49,11 +53,29 @@ GROUPS = {
         Action("move_down", ("J", "shift+down"), N_("Move it down in the filter"), (TRADE,)),
         Action("sort", ("o",), N_("Sort the filter"), (TRADE,)),
         Action("lists", ("l",), N_("Switch, create or delete a named list"), (TRADE,)),
-        Action("interval", ("i",), N_("Next chart interval"), (TRADE,)),
-        Action("alert", ("a",), N_("Add an alert on a price or on words in the news"), (TRADE, NEWS), N_("Alert")),
+        Action("interval", ("i",), N_("Next chart interval"), (TRADE, CHART)),
+        Action(
+            "alert", ("a",), N_("Add an alert on a price or on words in the news"), (TRADE, NEWS, CHART), N_("Alert")
+        ),
         Action("alerts", ("A",), N_("List and remove alerts")),
         Action("cost", ("e",), N_("Enter a position's average cost"), (ACCOUNT,), N_("Cost")),
         Action("hide_quotes", ("h",), N_("Hide or show quotes in the log"), (LOG,), N_("Quotes")),
+    ),
+    N_("Chart"): tuple(
+        action._replace(gives_way=True)
+        for action in (
+            Action("chart", ("g",), N_("Give the chart the whole screen, or go back"), (TRADE, CHART)),
+            Action("candle_back", ("left",), N_("Cursor to the earlier candle"), (CHART,)),
+            Action("candle_forward", ("right",), N_("Cursor to the later candle"), (CHART,)),
+            Action("page_back", ("pageup",), N_("Scroll back a page"), (CHART,)),
+            Action("page_forward", ("pagedown",), N_("Scroll forward a page"), (CHART,)),
+            Action("newest", ("end", "home"), N_("Follow the newest candle"), (CHART,)),
+            Action("zoom_in", ("+", "="), N_("Zoom in"), (CHART,)),
+            Action("zoom_out", ("-",), N_("Zoom out"), (CHART,)),
+            Action("vwap", ("V",), N_("Show or hide the VWAP"), (TRADE, CHART)),
+            Action("averages", ("M",), N_("Show or hide the moving averages"), (TRADE, CHART)),
+            Action("rsi", ("R",), N_("Show or hide the RSI"), (TRADE, CHART)),
+        )
     ),
     N_("Screens"): (
         Action("trade", ("1",), N_("Trade")),
@@ -61,6 +83,7 @@ GROUPS = {
         Action("account", ("3",), N_("Account")),
         Action("news", ("4",), N_("News")),
         Action("log", ("5",), N_("Log")),
+        Action("full_screen", ("F",), N_("Give this panel the whole screen, or go back"), gives_way=True),
         Action("command", (":",), N_("Type an order as a command"), brief=N_("Command")),
         Action("palette", ("ctrl+p",), N_("Find an action by name")),
         Action("theme", ("t",), N_("Next theme")),

@@ -8,10 +8,11 @@ from arkusz.desk.desk import Desk
 from arkusz.desk.policy import Mode
 from arkusz.errors import StoreError
 from arkusz.history.library import history_path, imported_candles
-from arkusz.market.bars import DAY_MINUTES, candles
+from arkusz.market.bars import DAY_MINUTES, WEEK_MINUTES, candles
 from arkusz.market.quotes import Quote
 from arkusz.model.market import Bar
 from arkusz.model.notices import Topic
+from arkusz.simulator.past_days import past_days
 
 _MOST_STORED = 16_000  # thirty sessions
 
@@ -22,14 +23,20 @@ class ChartSource:
         self._history = history_path()
         self._earlier: tuple[object, list[Bar]] = (None, [])
         self._imported: tuple[object, list[Bar]] = (None, [])
+        self._made_up: tuple[object, list[Bar]] = (None, [])
         self._error = ""
 
     def candles(self, quote: Quote, minutes: int, most: int) -> tuple[list[Bar], bool]:
         """The candles, and whether any of them were imported. Real prices and simulated ones never share a series."""
+        if minutes == WEEK_MINUTES:
+            days, has_imported = self.candles(quote, DAY_MINUTES, 7 * (most + 1))
+            return candles(days, minutes, most), has_imported
         state = self._desk.state
         if state.link.simulated or state.mode is Mode.PAPER:
-            imported = self._from_history(quote, minutes, most) if minutes == DAY_MINUTES else []
-            return imported or self._from_feed(quote, minutes, most), bool(imported)
+            if minutes != DAY_MINUTES:
+                return self._from_feed(quote, minutes, most), False
+            imported = self._from_history(quote, minutes, most)
+            return imported or self._paper_days(quote, most), bool(imported)
         own = self._from_feed(quote, minutes, most)
         today = state.now().date()
         if len(own) >= most and own[0].start.date() == today:
@@ -40,6 +47,13 @@ class ChartSource:
         joined = {candle.start: candle for candle in (*own, *imported, *live)}
         shown = [joined[start] for start in sorted(joined)[-most:]]
         return shown, not set(shown) <= set(own)
+
+    def _paper_days(self, quote: Quote, most: int) -> list[Bar]:
+        days = self._from_feed(quote, DAY_MINUTES, most)
+        if days and (wanted := (quote.instrument.isin, days[0].start, days[0].open)) != self._made_up[0]:
+            volume = max(each.volume for each in days)
+            self._made_up = wanted, past_days(quote.instrument.isin, days[0], volume, quote.grid)
+        return [*self._made_up[1], *days][-most:] if days else []
 
     def _from_feed(self, quote: Quote, minutes: int, most: int) -> list[Bar]:
         recent = quote.bars.bars

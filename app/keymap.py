@@ -43,9 +43,12 @@ def key_label(key: str) -> str:
 
 class Keymap:
     def __init__(self, own: Mapping[str, str | Sequence[str]]) -> None:
-        self.keys = {action.id: action.keys for action in ACTIONS.values()}
-        for action_id, keys in own.items():
-            self.keys[action_id] = _checked(action_id, (keys,) if isinstance(keys, str) else tuple(keys))
+        chosen = {name: _checked(name, (keys,) if isinstance(keys, str) else tuple(keys)) for name, keys in own.items()}
+        taken = {key for keys in chosen.values() for key in keys}
+        self.keys = {
+            action.id: tuple(key for key in action.keys if not (action.gives_way and key in taken))
+            for action in ACTIONS.values()
+        } | chosen
         self._bound: dict[tuple[str, str], Action] = {}
         for action in ACTIONS.values():
             for scope in action.scopes:

@@ -2,11 +2,11 @@
 
 from textual.geometry import Region, Size
 
-from app.actions import ACTIONS, NEWS, ORDERS, PAGES, REPLAY
+from app.actions import ACTIONS, CHART, NEWS, ORDERS, PAGES, REPLAY
 from app.tiling import Tiles, tile_page
 from app.workspace import Workspace
 from arkusz.desk.policy import Mode
-from arkusz.language import _
+from arkusz.language import N_, _
 from arkusz.venues.playback import PlaybackVenue
 from widgets.dialog_host import DialogHost
 from widgets.hints import Hint
@@ -17,6 +17,17 @@ from widgets.status import Banner, StatusBar
 from widgets.style_cache import StyleCache
 
 _NEED_STATEMENT = ("cost", "close_position")
+_CHART_HINTS = (
+    ("candle_back candle_forward up down", N_("Cursor")),
+    ("zoom_in zoom_out", N_("Zoom")),
+    ("interval", N_("Interval")),
+    ("buy sell", N_("Ticket")),
+    ("alert", N_("Alert")),
+    ("vwap", "VWAP"),
+    ("averages", "SMA"),
+    ("rsi", "RSI"),
+    ("leave", N_("Back")),
+)
 _FOOTER_LAST = ("alert", "close_position")
 
 
@@ -45,6 +56,9 @@ class ScreenLayout:
         area, dialog = Region(0, top, width, max(bottom - top, 0)), workspace.dialog
         if dialog and dialog.fills_screen:
             tiles[self.dialog_host] = area
+        elif workspace.maximised:
+            rows = max(area.height - self._dialog_height(width), 0)
+            tiles[workspace.maximised], tiles[self.dialog_host] = area.split_horizontal(rows)
         else:
             tiles |= tile_page(workspace.page, workspace.panels, area, self.dialog_host, self._dialog_height)
         return {panel: region for panel, region in tiles.items() if region.area}
@@ -80,6 +94,8 @@ class ScreenLayout:
         workspace, keymap = self._workspace, self._workspace.keymap
         if workspace.dialog:
             return workspace.dialog.hints()
+        if CHART in workspace.scopes:
+            return [("/".join(map(keymap.label, actions.split())), _(label)) for actions, label in _CHART_HINTS]
         offered = [
             action
             for action in ACTIONS.values()

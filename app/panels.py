@@ -38,7 +38,7 @@ class Panels:
         self.book = Book(style_cache, state, desk.valuation, keys, lambda: self.filter.selected, preset)
         self.position = InstrumentPosition(style_cache, state, desk.valuation, lambda: self.filter.selected)
         self.holdings = PositionList(style_cache, state, desk.valuation, keys)
-        self.chart = Chart(style_cache, state.blotter, keys, lambda: self.book.quote, ChartSource(desk).candles)
+        self.chart = Chart(style_cache, desk, keys, lambda: self.book.quote, ChartSource(desk).candles)
         self.tape = Tape(style_cache, state.now, lambda: self.book.quote)
         self.working = WorkingOrders(style_cache, state, keys)
         self.outlook = Headlines(style_cache, desk.news, no_news, state.now, selectable=False)

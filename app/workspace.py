@@ -7,7 +7,7 @@ Keys are handled here, one at a time and at once. Through Textual's focus and me
 from collections.abc import Coroutine
 from typing import Any, Protocol
 
-from app.actions import ACCOUNT, ANYWHERE, ORDERS, PAGES, REPLAY, TRADE
+from app.actions import ACCOUNT, ANYWHERE, CHART, ORDERS, PAGES, REPLAY, TRADE
 from app.keymap import Keymap, Press
 from app.panels import Panels
 from arkusz.desk.desk import Desk
@@ -60,6 +60,7 @@ class Workspace:
         self.notice_bar = NoticeBar(style_cache)
         self.dialogs: list[OpenDialog] = []
         self.page = TRADE
+        self.maximised: Panel | None = None
         self._focus = {page: self.panels.rings[page][0] for page in PAGES}
         self._preset_steps: dict[tuple[int, ...], int] = {}
         self.focus(self.focused)
@@ -70,27 +71,40 @@ class Workspace:
 
     @property
     def scopes(self) -> tuple[str, ...]:
-        return (self.page, ANYWHERE, REPLAY) if self.state.policy.mode is Mode.REPLAY else (self.page, ANYWHERE)
+        place = CHART if self.maximised is self.panels.chart else self.page
+        return (place, ANYWHERE, REPLAY) if self.state.policy.mode is Mode.REPLAY else (place, ANYWHERE)
 
     @property
     def focused(self) -> Panel:
-        return self._focus[self.page]
+        return self.maximised or self._focus[self.page]
 
     @property
     def dialog(self) -> OpenDialog | None:
         return self.dialogs[-1] if self.dialogs else None
 
     def show_page(self, page: str) -> None:
-        self.page = page
+        self.page, self.maximised = page, None
         self.focus(self.focused)
+
+    def maximise(self, panel: Panel) -> None:
+        """Or go back, if one has the whole screen already."""
+        if self.maximised:
+            self.show_page(self.page)
+        else:
+            self.maximised = panel
+            self._activate(panel)
 
     def focus(self, panel: Panel) -> None:
         if panel in self.panels.rings[self.page]:
-            self._focus[self.page] = panel
-            if panel is not self.panels.book:
-                self.panels.book.forget_cursor()
-            for each in self.panels.all():
-                each.active = each is panel
+            self._focus[self.page], self.maximised = panel, self.maximised and panel
+            self._activate(panel)
+
+    def _activate(self, panel: Panel) -> None:
+        if panel is not self.panels.book:
+            self.panels.book.forget_cursor()
+        self.panels.chart.follow_newest()
+        for each in self.panels.all():
+            each.active = each is panel
 
     def open(self, dialog: OpenDialog) -> None:
         self.dialogs.append(dialog)
@@ -146,7 +160,9 @@ class Workspace:
         if self.focused is panels.book:
             if (order := panels.book.follow_order_at_cursor()) is None:
                 raise InputError(_("There is no order of yours at this price"))
-        elif (order := (panels.orders if self.page == ORDERS else panels.working).selected) is None:
+            return order
+        table = panels.orders if self.page == ORDERS else panels.working
+        if (order := table.selected) is None or self.maximised not in (None, table, panels.details):
             raise InputError(_("There is no order to act on"))
         return order
 

@@ -9,9 +9,8 @@ from arkusz.model.numbers import format_price, format_quantity
 from widgets import figures
 from widgets.lines import Line, Span
 
-_MARK_WIDTH = 2
 _LEAST_VOLUME_WIDTH = 6
-_LEAST_LADDER_WIDTH = 39
+_LEAST_LADDER_WIDTH = 37
 
 
 class LadderMargin:
@@ -23,9 +22,10 @@ class LadderMargin:
         for cost in costs:
             nearest = min(quote.grid.floor(cost), quote.grid.ceiling(cost), key=lambda price: abs(price - cost))
             self._marks[nearest] = (figures.COST_MARK, "accent")
+        self._mark_width = max(len(_("H")), len(_("L"))) + 1
         widest = max(len(format_quantity(max(self._volumes.values(), default=0))), _LEAST_VOLUME_WIDTH) + 1
-        self._volume_width = widest if width - widest - _MARK_WIDTH >= _LEAST_LADDER_WIDTH else 0
-        self.width = self._volume_width + _MARK_WIDTH
+        self._volume_width = widest if width - widest - self._mark_width >= _LEAST_LADDER_WIDTH else 0
+        self.width = self._volume_width + self._mark_width
 
     def header(self) -> Line:
         return [(pgettext("volume", "Seen").rjust(self.width), "muted")] if self._volume_width else ()
@@ -33,7 +33,7 @@ class LadderMargin:
     def beside(self, price: Decimal) -> Line:
         mark, tone = self._marks.get(price, ("", ""))
         volume = format_quantity(self._volumes[price]) if self._volume_width and price in self._volumes else ""
-        return [(mark[:1].rjust(_MARK_WIDTH), tone), (volume.rjust(self._volume_width), "muted")]
+        return [(mark.rjust(self._mark_width), tone), (volume.rjust(self._volume_width), "muted")]
 
 
 def orders_out_of_sight(own: Collection[Decimal], shown: Sequence[Decimal], decimals: int) -> list[list[Line]]:

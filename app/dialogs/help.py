@@ -17,10 +17,10 @@ _EXAMPLES = (
     (N_("buy 5000zł PKO ask+2"), N_("By value, two ticks above the ask")),
     (N_("sell 10 KGHM stop=270"), N_("STOP Loss; add a price for STOP Limit")),
     (N_("buy 10 PZU 70 until=16:30"), N_("Until a time, or a date")),
+    (N_("buy 10 PZU 70 session=2027-03-19"), N_("For a later session, on a live account")),
     (N_("amend 007 price=276,10"), N_("By any ending of the order's number")),
     (N_("cancel 007"), N_("Or: cancel all")),
     (N_("min= show= ddm= otp= account="), N_("Minimum, iceberg, DDM+, OTP, account")),
-    (N_("session=2027-03-19"), N_("For a later session, on a live account")),
 )
 
 

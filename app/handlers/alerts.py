@@ -19,7 +19,8 @@ def add_alert(workspace: Workspace) -> None:
         question = _("Words to look out for in the news. An item must have all of them.")
         workspace.open(Prompt(workspace, _("News alert"), question, partial(_on_words, workspace)))
         return
-    state, instrument, cursor = workspace.state, workspace.selected_instrument(), workspace.panels.book.cursor
+    state, instrument = workspace.state, workspace.selected_instrument()
+    cursor = workspace.panels.book.cursor or workspace.panels.chart.cursor
 
     def on_price(text: str) -> None:
         price, quote = read_price(state, instrument, text.lstrip("<>= ")), state.quotes.quote(instrument)

@@ -10,7 +10,8 @@ from arkusz.venues.playback import PlaybackVenue
 
 def next_panel(workspace: Workspace, steps: int) -> None:
     ring = workspace.panels.rings[workspace.page]
-    workspace.focus(ring[(ring.index(workspace.focused) + steps) % len(ring)])
+    if workspace.focused in ring:
+        workspace.focus(ring[(ring.index(workspace.focused) + steps) % len(ring)])
 
 
 def open_row(workspace: Workspace) -> None:
@@ -24,6 +25,9 @@ def open_row(workspace: Workspace) -> None:
 
 def leave(workspace: Workspace) -> None:
     panels = workspace.panels
+    if workspace.maximised:
+        workspace.show_page(workspace.page)
+        return
     if workspace.focused is panels.headlines:
         panels.headlines.search = ""
     elif workspace.focused is panels.traffic:

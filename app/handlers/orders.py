@@ -25,12 +25,13 @@ def trade(workspace: Workspace, side: Side) -> None:
             _("{venue} does not list {symbols}").format(venue=state.offer.title, symbols=instrument.symbol)
         )
     quote, cursor = state.quotes.quote(instrument), workspace.panels.book.cursor
+    live_price = None if state.link.stale else quote.best(side) or quote.price
     terms = Terms(
         account=workspace.selected_account() or state.account_for(instrument, side),
         instrument=instrument,
         side=side,
         quantity=workspace.preset(instrument),
-        price=cursor or (None if state.link.stale else quote.best(side) or quote.price),
+        price=cursor or workspace.panels.chart.cursor or live_price,
     )
     workspace.open(ReviewDialog(workspace, [new_order(terms)]) if cursor else Ticket(workspace, terms))
 

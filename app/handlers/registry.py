@@ -12,12 +12,17 @@ from app.workspace import Workspace
 from arkusz.language import _
 from arkusz.model.orders import Side
 from arkusz.model.text import fold
+from widgets.chart_studies import AVERAGES, RSI, VWAP
 
 _FAR = 1_000_000
 
 
 def _move(rows: int) -> Callable[[Workspace], None]:
     return lambda workspace: workspace.focused.move(rows)
+
+
+def _toggle(study: str) -> Callable[[Workspace], None]:
+    return lambda workspace: workspace.panels.chart.studies.toggle(study)
 
 
 def _palette(workspace: Workspace) -> None:
@@ -60,6 +65,16 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
     "sort": lambda workspace: workspace.panels.filter.next_sorting(),
     "lists": watchlist.lists,
     "interval": lambda workspace: workspace.panels.chart.next_interval(),
+    "chart": lambda workspace: workspace.maximise(workspace.panels.chart),
+    "candle_back": lambda workspace: workspace.panels.chart.step(candles=-1),
+    "candle_forward": lambda workspace: workspace.panels.chart.step(candles=1),
+    "page_back": lambda workspace: workspace.panels.chart.step(pages=-1),
+    "page_forward": lambda workspace: workspace.panels.chart.step(pages=1),
+    "newest": lambda workspace: workspace.panels.chart.follow_newest(),
+    "zoom_in": lambda workspace: workspace.panels.chart.view.zoom(1),
+    "zoom_out": lambda workspace: workspace.panels.chart.view.zoom(-1),
+    **{study: _toggle(study) for study in (VWAP, AVERAGES, RSI)},
+    "full_screen": lambda workspace: workspace.maximise(workspace.focused),
     "alert": alerts.add_alert,
     "alerts": alerts.list_alerts,
     "cost": positions.enter_cost,

@@ -11,6 +11,7 @@ from arkusz.model.market import Bar
 
 MOST_BARS = 1100  # two sessions; the chart reads longer spans from the store
 DAY_MINUTES = 24 * 60
+WEEK_MINUTES = 7 * DAY_MINUTES
 _MINUTE = timedelta(minutes=1)
 _CLOCK_TOLERANCE = timedelta(minutes=10)
 
@@ -79,6 +80,8 @@ def _with_trade(bar: Bar, price: Decimal, size: int) -> Bar:
 
 
 def interval_start(time: datetime, minutes: int) -> datetime:
+    if minutes == WEEK_MINUTES:
+        time -= timedelta(days=time.weekday())
     into_day = (time.hour * 60 + time.minute) // minutes * minutes
     return time.replace(hour=into_day // 60, minute=into_day % 60, second=0, microsecond=0)
 

@@ -129,4 +129,4 @@ async def test_no_color_means_none(tmp_path, monkeypatch):
     monkeypatch.setenv("NO_COLOR", "1")
     async with trading(Rig(tmp_path)) as user:
         assert colours(user) <= {"default"}
-        assert "▸KGHM" in user.text()
+        assert "▸◆ KGHM" in user.text()
