@@ -41,5 +41,5 @@ class ChartStudies:
         if AVERAGES in self.chosen:
             found += [Study(f"SMA{n}", tone, studies.moving_average(candles, n)) for n, tone in _AVERAGES.items()]
         if RSI in self.chosen:
-            found.append(Study(f"RSI{_RSI_LENGTH}", "accent", studies.rsi(candles, _RSI_LENGTH), is_price=False))
+            found.append(Study(f"RSI{_RSI_LENGTH}", "muted", studies.rsi(candles, _RSI_LENGTH), is_price=False))
         return found

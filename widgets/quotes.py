@@ -51,7 +51,7 @@ class QuoteTable(Table[Instrument]):
     """The phase has a column only while some instrument is in an unusual one."""
 
     columns: Sequence[Column] = (
-        Column("held", "", 1),
+        Column("held", "", 1, spare=2),
         Column("symbol", N_("Symbol"), 9, tight=True),
         Column("last", N_("Last"), 7, right=True),
         Column("arrow", "", 1, spare=2, tight=True),

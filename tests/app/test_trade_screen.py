@@ -41,8 +41,8 @@ async def test_a_position_and_its_results_stand_beside_the_book(tmp_path, size):
         await user.see("Today +5.00", user.panels.position)
         assert re.search(r"Long 100  ◆ cost 49\.00.*Since cost \+5\.00", user.text(user.panels.position), re.DOTALL)
         await user.see("today +5.00")
-        assert "◆ JSW" in user.text(user.panels.filter)
         if size != NARROW:
+            assert "◆ JSW" in user.text(user.panels.filter)
             assert re.search(r"49\.00.* ◆ +100 ", user.text(user.panels.book))
             assert re.search(r"49\.05•.* H +7 ", user.text(user.panels.book))
         await rig.stop_serving()
