@@ -67,7 +67,7 @@ class Terminal(App[None], inherit_bindings=False):
             await super().on_event(event)
 
     def on_panel_clicked(self, message: Panel.Clicked) -> None:
-        if self.workspace.dialog is None:
+        if self.workspace.dialog is None or message.panel is self._screen_layout.dialog_host:
             self._act(lambda: self._click(message.panel, message.column, message.row))
 
     def on_panel_scrolled(self, message: Panel.Scrolled) -> None:

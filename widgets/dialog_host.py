@@ -22,6 +22,8 @@ class HostedDialog(Protocol):
 
     def lines(self, width: int) -> list[Line]: ...
 
+    def click_at(self, column: int, line: int) -> None: ...
+
 
 class DialogHost(TextView):
     pace = 0.2
@@ -52,6 +54,10 @@ class DialogHost(TextView):
     def draw(self, width: int, height: int) -> list[Line]:
         self._drawn = self._dialog()
         return super().draw(width, height)
+
+    def click_at(self, column: int, row: int) -> None:
+        if (dialog := self._dialog()) and dialog is self._drawn and 0 <= row < self.inner.height:
+            dialog.click_at(column, self._top + row)
 
     def render_lines(self, crop: Region) -> list[Strip]:
         if self._drawn and self._drawn.shown_at is None and not self._below:

@@ -44,6 +44,9 @@ class Dialog:
     def paste(self, text: str) -> None:
         """Pasted text goes only into a field."""
 
+    def click_at(self, column: int, line: int) -> None:
+        """A click selects, and never sends."""
+
     def seen_before(self, press: Press) -> bool:
         """A key that was typed ahead, held or pasted came before the user could have read the dialog."""
         return self.shown_at is not None and press.time > self.shown_at

@@ -29,6 +29,8 @@ class Ticket(Dialog):
         self._start, self._order, self._closing = start, order, closing
         self._form = TicketForm(self.state, start, modifying=order is not None)
         self._error: InputError | None = None
+        self._fields_by_line: dict[int, list[str]] = {}
+        self._column_width = 1
         self._enter("quantity")
         workspace.desk.subscriptions.peek(start.instrument)
 
@@ -51,8 +53,9 @@ class Ticket(Dialog):
         columns = min(max((width + 1) // _NARROWEST_FIELD, 1), _MOST_COLUMNS)
         fields, column = self._form.fields(), min((width + 1) // columns, _WIDEST_FIELD)
         lines: list[Line] = []
+        self._fields_by_line, self._column_width = {}, column
         for first in range(0, len(fields), columns):
-            row = fields[first : first + columns]
+            row = self._fields_by_line[len(lines)] = fields[first : first + columns]
             labels = [
                 max(len(_(FIELD_LABELS[name])) for name in fields[place::columns]) + 1 for place in range(len(row))
             ]
@@ -87,6 +90,14 @@ class Ticket(Dialog):
             self._error = InputError(str(error), error.field if error.field in form.fields() else self._focus)
             if name == "enter":
                 self._enter(self._error.field, selected=False)
+
+    def click_at(self, column: int, line: int) -> None:
+        """A second click on a choice goes to its next option."""
+        row, place = self._fields_by_line.get(line, []), column // self._column_width
+        if 0 <= place < len(row) and (name := row[place]) in self._form.fields():
+            if name == self._focus and name in self._form.chosen:
+                self._form.choose(name, 1)
+            self._enter(name)
 
     def paste(self, text: str) -> None:
         if self._focus in self._form.editors:

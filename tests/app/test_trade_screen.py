@@ -6,9 +6,11 @@ from decimal import Decimal
 import pytest
 
 from app.keymap import Keymap
+from arkusz.desk.policy import Mode, Policy
 from arkusz.model.market import TradingStatus
 from tests.support.rig import Rig
 from tests.support.screen import NARROW, WIDE, trading
+from tests.support.scripted import scripted
 from tests.support.warp import skip_to, warped
 
 USUAL = (120, 30)
@@ -129,3 +131,32 @@ def test_a_new_default_key_gives_way_to_the_users_own():
     keymap = Keymap({"buy": "g", "send": "V", "theme": "F", "sell": ["R", "M"]})
     assert [keymap.action(key, "chart", "").id for key in "gFRM"] == ["buy", "theme", "sell", "sell"]
     assert keymap.keys["chart"] == keymap.keys["vwap"] == ()
+
+
+@pytest.mark.parametrize("size", [NARROW, USUAL, WIDE])
+@warped
+async def test_what_is_typed_after_a_click_goes_into_the_field_that_was_clicked(tmp_path, size):
+    async with trading(Rig(tmp_path), size) as user:
+
+        async def click(label):
+            lines = enumerate(user.text().splitlines())
+            await user.pilot.click(offset=next((line.rindex(label), row) for row, line in lines if label in line))
+            await user.settle()
+
+        await user.press("b")
+        await click("Limit ")
+        await user.type("275")
+        await click("Side ")
+        await click("Side ")
+        await user.press("enter")
+        await user.see("SELL 10 KGHM, limit 275.00")
+
+
+@warped
+async def test_a_live_ticket_steps_through_the_sessions(tmp_path):
+    skip_to(3)
+    async with trading(scripted(tmp_path, policy=Policy(mode=Mode.LIVE)), USUAL) as user:
+        await user.press("b", "tab")
+        await user.type("279")
+        await user.press("shift+tab", "shift+tab", "up", "up", "enter")
+        await user.see("of 2027-01-18")
