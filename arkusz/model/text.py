@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 # C0 and C1 controls could drive a terminal; bidirectional and zero-width marks could disguise a number.
-_UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff]")
+_UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\xad\u200b-\u200f\u2028-\u202e\u2060-\u2069\ud800-\udfff\ufeff]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
 

@@ -132,7 +132,7 @@ class Database:
             if self.path.stat().st_size <= _CHECKED_UP_TO_BYTES and execute("PRAGMA quick_check").fetchone()[0] != "ok":
                 raise self._damaged(_("it fails SQLite's check"))
             execute("PRAGMA synchronous = NORMAL")
-            execute("PRAGMA journal_mode = WAL")
+            execute("PRAGMA journal_mode = WAL").fetchall()  # an unfinished statement would block a commit
             for done, script in enumerate(migrations[version:], version + 1):
                 stamp = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {done}"
                 self._connection.executescript(f"BEGIN IMMEDIATE; {script}; {stamp}; COMMIT")

@@ -159,4 +159,5 @@ async def test_a_live_ticket_steps_through_the_sessions(tmp_path):
         await user.press("b", "tab")
         await user.type("279")
         await user.press("shift+tab", "shift+tab", "up", "up", "enter")
-        await user.see("of 2027-01-18")
+        await user.see("from the session of")
+        assert "2027-01-18" in user.text()

@@ -16,16 +16,16 @@ async def main(venue, folder, step, command, *ports):
     client = BROKERS[venue].client(tuple(map(int, ports)), quick=True)
     desk = Desk(client, lambda simulated: Path(folder), Preferences(Path(folder, "lists.db")), Policy(), ["KGHM"])
     running = asyncio.create_task(desk.run())
-    await desk.publisher.until(lambda: desk.ready)
+    await desk.publisher.until(lambda: desk.ready and desk.state.link.orders_complete)
     journal, writes = desk.storage.journal, 0
     save = journal.save
 
-    def save_or_die(*arguments, **keywords):
+    def save_or_die(orders, *arguments, **keywords):
         nonlocal writes
-        writes += 1
+        writes += bool(orders)  # the positions are written too, at times of their own
         if step == f"before-{writes}":
             os._exit(9)
-        save(*arguments, **keywords)
+        save(orders, *arguments, **keywords)
         if step == f"after-{writes}":
             os._exit(9)
 

@@ -234,3 +234,10 @@ async def test_cancel_all_raises_for_an_unreadable_report_though_the_known_order
         script.usual["OrdCxlReq"] = report("2", cum=10)
         with pytest.raises(arkusz.VenueError, match="could not be used"):
             await session.cancel_all()
+
+
+@warped
+async def test_a_script_chooses_the_session(tmp_path):
+    async with scripted_session(tmp_path, statement(0, SHARE)) as (script, session):
+        result = await session.buy(SHARE, 5, 270, session_date="2027-01-14")
+        assert (str(result.order.session_date), 'TrdDt="20270114"' in script.sent("Order")[0]) == ("2027-01-14", True)

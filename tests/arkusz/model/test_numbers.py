@@ -64,5 +64,5 @@ def test_money_is_rounded_half_up_and_has_no_negative_zero():
 
 
 def test_outside_text_loses_controls_and_keeps_brackets():
-    assert clean_line("[/b]\x1b[2J\x9b\u202e a\r\nb") == "[/b][2J a b"
+    assert clean_line("[/b]\x1b[2J\x9b\u202e\xad\u2060 a\r\nb") == "[/b][2J a b"
     assert fold("ŻABKA Łódź") == "zabka lodz"
