@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from app.actions import ACCOUNT, LOG, NEWS, ORDERS, TRADE
@@ -15,6 +16,7 @@ from arkusz.store.post_trade import PostTrade, post_trade_path
 from widgets.accounts import Accounts, Funds, PositionList, Positions
 from widgets.book import Book
 from widgets.chart import Chart
+from widgets.chart_studies import ChartStudies
 from widgets.hints import KeyNames
 from widgets.log import FrameReader, TrafficLog
 from widgets.news import Headlines, NewsReader
@@ -27,6 +29,8 @@ from widgets.quotes import QuoteTable
 from widgets.style_cache import StyleCache
 from widgets.tape import Tape
 
+_STUDIES = "chart_studies"
+
 
 class Panels:
     def __init__(
@@ -34,11 +38,12 @@ class Panels:
     ) -> None:
         state = desk.state
         no_news = "" if state.offer.news else _("{venue} sends no news.").format(venue=state.offer.title)
+        studies = ChartStudies(desk.preferences.recall(_STUDIES) or "", partial(desk.preferences.remember, _STUDIES))
         self.filter = QuoteTable(style_cache, state, desk.watchlist, desk.valuation, keys)
         self.book = Book(style_cache, state, desk.valuation, keys, lambda: self.filter.selected, preset)
         self.position = InstrumentPosition(style_cache, state, desk.valuation, lambda: self.filter.selected)
         self.holdings = PositionList(style_cache, state, desk.valuation, keys)
-        self.chart = Chart(style_cache, desk, keys, lambda: self.book.quote, ChartSource(desk).candles)
+        self.chart = Chart(style_cache, desk, keys, lambda: self.book.quote, ChartSource(desk).candles, studies)
         self.tape = Tape(style_cache, state.now, lambda: self.book.quote)
         self.working = WorkingOrders(style_cache, state, keys)
         self.outlook = Headlines(style_cache, desk.news, no_news, state.now, selectable=False)

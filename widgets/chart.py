@@ -37,6 +37,7 @@ class Chart(Panel):
         keys: KeyNames,
         quote: Callable[[], Quote | None],
         source: CandleSource,
+        studies: ChartStudies,
     ) -> None:
         super().__init__(style_cache)
         self._desk = desk
@@ -51,7 +52,7 @@ class Chart(Panel):
         self._price: Decimal | None = None
         self.minutes = 1
         self.view = ChartView()
-        self.studies = ChartStudies(desk.preferences)
+        self.studies = studies
 
     @property
     def cursor(self) -> Decimal | None:

@@ -1,19 +1,17 @@
 """The indicators that the user has turned on, with their curves and their legend."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from arkusz.language import _
 from arkusz.market import studies
 from arkusz.model.market import Bar
-from arkusz.store.preferences import Preferences
 
 VWAP, AVERAGES, RSI = "vwap", "averages", "rsi"
 WARM_UP = 250
 """Candles before the first in view, so that the RSI does not depend on where the view begins."""
 _AVERAGES = {20: "accent", 50: "warning"}
 _RSI_LENGTH = 14
-_REMEMBERED_AS = "chart_studies"
 
 
 class Study(NamedTuple):
@@ -24,13 +22,13 @@ class Study(NamedTuple):
 
 
 class ChartStudies:
-    def __init__(self, preferences: Preferences) -> None:
-        self._preferences = preferences
-        self.chosen = set((preferences.recall(_REMEMBERED_AS) or "").split())
+    def __init__(self, remembered: str, remember: Callable[[str], None]) -> None:
+        self._remember = remember
+        self.chosen = set(remembered.split())
 
     def toggle(self, name: str) -> None:
         self.chosen ^= {name}
-        self._preferences.remember(_REMEMBERED_AS, " ".join(sorted(self.chosen)))
+        self._remember(" ".join(sorted(self.chosen)))
 
     def over(self, candles: Sequence[Bar], read_at: Bar, *, daily: bool) -> list[Study]:
         """The VWAP says when it begins, since the candles may lack the start of the session."""
