@@ -11,7 +11,7 @@ from arkusz.simulator.exchange import Exchange
 from screenshots.picture import picture
 from tests.support.pty_terminal import ARKUSZ, PtyTerminal
 
-_DOWN, _ESCAPE = "\x1b[B", "\x1b"
+_DOWN, _LEFT, _ESCAPE = "\x1b[B", "\x1b[D", "\x1b"
 _ORDERS = (
     "buy 20 KGHM pkc",
     "sell 2 {future} pkc wia",
@@ -60,6 +60,9 @@ def main() -> None:
         press(terminal, _ESCAPE)
         for name, keys in (("orders", "2" + _DOWN * 5), ("account", "3"), ("news", "4"), ("log", "5h"), ("help", "?")):
             save(terminal, name, keys)
+    with after_trading((120, 30), "en") as terminal:
+        save(terminal, "trade-120x30")
+        save(terminal, "chart", "gVMR" + _LEFT * 6)
     with after_trading((80, 24), "en") as terminal:
         save(terminal, "ticket-80x24", "b")
     with after_trading((160, 45), "pl") as terminal:
