@@ -6,6 +6,7 @@ import os
 import stat
 import sys
 from contextlib import suppress
+from pathlib import PureWindowsPath
 from typing import TextIO
 
 from arkusz.model.text import without_diacritics
@@ -57,9 +58,23 @@ def pipe_encoding(stream: TextIO) -> str:
         import ctypes
 
         with suppress(OSError, LookupError):  # it is not a real file, or Python lacks that code page
-            if stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode):
+            if _is_pipe(stream.fileno()):
                 return codecs.lookup(f"cp{ctypes.windll.kernel32.GetConsoleOutputCP() or 65001}").name
     return "utf-8"
+
+
+def _is_pipe(descriptor: int) -> bool:
+    if stat.S_ISFIFO(os.fstat(descriptor).st_mode):
+        return True
+    if sys.platform == "win32":  # Wine's cmd makes a pipe out of a temporary file
+        import ctypes
+        import msvcrt
+        from ctypes import wintypes
+
+        handle, path = wintypes.HANDLE(msvcrt.get_osfhandle(descriptor)), ctypes.create_unicode_buffer(1024)
+        ctypes.windll.kernel32.GetFinalPathNameByHandleW(handle, path, len(path), 0)
+        return PureWindowsPath(path.value).match("CMD*.tmp")
+    return False
 
 
 def make_readable(stream: io.TextIOWrapper) -> None:
