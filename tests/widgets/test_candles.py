@@ -3,12 +3,13 @@ from decimal import Decimal
 
 from arkusz.model.clock import WARSAW
 from arkusz.model.market import Bar
-from widgets.candles import draw_candles
+from widgets.candles import Overlays, draw_candles
 
 
 def chart(starts, low="279.85", high="281.45"):
     candles = [Bar(start, *map(Decimal, (low, high, low, high, 0))) for start in starts]
-    return ["".join(text for text, _tone in line) for line in draw_candles(candles, [], None, 2, 70, 13, daily=False)]
+    lines = draw_candles(candles, Overlays(), 2, 62, 13, pitch=2, daily=False)
+    return ["".join(text for text, _tone in line) for line in lines]
 
 
 def every_five_minutes(day, hour):
