@@ -1,12 +1,11 @@
 """The statement: accounts, one account's funds, and positions."""
 
 from collections.abc import Callable, Hashable, Sequence
-from decimal import Decimal
 
 from arkusz.desk.state import DeskState
 from arkusz.language import N_, _
 from arkusz.model.accounts import FUND_LABELS, Account, fund_label
-from arkusz.portfolio.valuation import Valuation, ValuedPosition
+from arkusz.portfolio.valuation import Valuation, ValuedPosition, total_day_result
 from widgets import figures
 from widgets.hints import KeyNames
 from widgets.lines import Line
@@ -125,13 +124,13 @@ class Positions(Table[ValuedPosition]):
         )
 
     def heading(self) -> Line:
-        line, results = [(_("Positions"), "strong")], [holding.day_result for holding in self.items()]
-        if results and None not in results:
+        line, positions = [(_("Positions"), "strong")], self.items()
+        if positions and (total := total_day_result(positions)) is not None:
             line += [
                 (" · " + _("today, before fees") + " ", "muted"),
-                figures.result(sum(filter(None, results), Decimal(0))),
+                figures.result(total),
             ]
-        if results and not self._state.link.orders_complete:
+        if positions and not self._state.link.orders_complete:
             line += [(" · " + _("as last known"), "warning")]
         return [*line, (" ", ""), (f" {_('stale')} ", "alarm")] if self._state.link.stale else line
 

@@ -34,6 +34,12 @@ class ValuedPosition(Struct, frozen=True):
     day_result: Decimal | None
 
 
+def total_day_result(positions: Sequence[ValuedPosition]) -> Decimal | None:
+    """None unless that of every position is known."""
+    results = [each.day_result for each in positions]
+    return None if None in results else sum(filter(None, results), Decimal(0))
+
+
 class _Basis(Struct, frozen=True):
     """What changes only with a fill or a statement. `today` is None if not all of today's changes have a price."""
 
@@ -71,9 +77,7 @@ class Valuation:
         return {each.instrument.isin: 1 if each.quantity > 0 else -1 for each in positions if each.quantity}
 
     def day_result(self, account: str) -> Decimal | None:
-        """None unless that of every position is known."""
-        results = [self._value(basis).day_result for basis in self._current_bases() if basis.account == account]
-        return None if None in results else sum(filter(None, results), Decimal(0))
+        return total_day_result([self._value(basis) for basis in self._current_bases() if basis.account == account])
 
     def _current_bases(self) -> list[_Basis]:
         state = (
