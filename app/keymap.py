@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from app.actions import ACTIONS, ANYWHERE, REVIEW, Action
 from arkusz.errors import InputError
@@ -18,23 +17,17 @@ _KEYPAD = {"decimal": ",", "separator": ","}
 _ALT_GR = re.compile(r"alt\+(?:shift\+)?([acelnosxzACELNOSXZ])")
 
 
-class Press(NamedTuple):
-    """`name` is the character if it has one, else Textual's name. `time` is Textual's stamp."""
+def key_name(key: str, character: str | None) -> str:
+    """The character if it has one, else Textual's name."""
+    plain = character and character.isprintable() and character != " " and not key.startswith(("alt+", "ctrl+"))
+    return character if character and plain else _KEYPAD.get(key, key)
 
-    name: str
-    time: float
 
-    @classmethod
-    def of(cls, key: str, character: str | None, time: float) -> "Press":
-        plain = character and character.isprintable() and character != " " and not key.startswith(("alt+", "ctrl+"))
-        return cls(character if character and plain else _KEYPAD.get(key, key), time)
-
-    @property
-    def text(self) -> str:
-        """What it types into a field. A Polish letter that came as alt+letter loses its accent, which nothing needs."""
-        if found := _ALT_GR.fullmatch(self.name):
-            return found[1].replace("x", "z").replace("X", "Z")
-        return " " if self.name == "space" else self.name if len(self.name) == 1 else ""
+def typed_text(name: str) -> str:
+    """What a key types into a field. A Polish letter that came as alt+letter loses its accent, which nothing needs."""
+    if found := _ALT_GR.fullmatch(name):
+        return found[1].replace("x", "z").replace("X", "Z")
+    return " " if name == "space" else name if len(name) == 1 else ""
 
 
 def key_label(key: str) -> str:

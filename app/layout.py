@@ -1,71 +1,56 @@
 """The strips around every screen, and the layout of the whole."""
 
+from dataclasses import replace
+
+from textual.binding import Binding
 from textual.geometry import Region, Size
 
-from app.actions import ACTIONS, CHART, NEWS, ORDERS, PAGES, REPLAY
+from app.actions import ACTIONS, NEWS, ORDERS, PAGES
+from app.bindings import page_footer
 from app.tiling import Tiles, tile_page
 from app.workspace import Workspace
 from arkusz.desk.policy import Mode
-from arkusz.language import N_, _
+from arkusz.language import _
 from arkusz.venues.playback import PlaybackVenue
-from widgets.dialog_host import DialogHost
-from widgets.hints import Hint
+from widgets.footer import KeyFooter
 from widgets.lines import Line
-from widgets.navigation import Footer, Tabs
-from widgets.panel import Panel
 from widgets.status import Banner, StatusBar
-from widgets.style_cache import StyleCache
-
-_NEED_STATEMENT = ("cost", "close_position")
-_CHART_HINTS = (
-    ("candle_back candle_forward up down", N_("Cursor")),
-    ("zoom_in zoom_out", N_("Zoom")),
-    ("interval", N_("Interval")),
-    ("buy sell", N_("Ticket")),
-    ("alert", N_("Alert")),
-    ("vwap", "VWAP"),
-    ("averages", "SMA"),
-    ("rsi", "RSI"),
-    ("leave", N_("Back")),
-)
-_FOOTER_LAST = ("alert", "close_position")
+from widgets.tabs import Tabs
+from widgets.tile import Tile
 
 
 class ScreenLayout:
-    def __init__(self, workspace: Workspace, style_cache: StyleCache) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        state = workspace.state
+        state, style_cache = workspace.state, workspace.style_cache
         self.status = StatusBar(style_cache, state, workspace.desk.valuation, workspace.shown_account)
         self.tabs = Tabs(style_cache, self._tabs, self._notes)
         self.banner = Banner(style_cache, state, workspace.keymap.label)
-        self.footer = Footer(style_cache, self._hints)
-        self.dialog_host = DialogHost(style_cache, lambda: workspace.dialog)
+        self.footer = KeyFooter(self._footer_keys)
 
-    def all_panels(self) -> list[Panel]:
-        strips = [self.status, self.tabs, self.banner, self._workspace.notice_bar, self.footer]
-        return [*strips, self.dialog_host, *self._workspace.panels.all()]
+    def all_tiles(self) -> list[Tile]:
+        return [self.status, self.tabs, self.banner, self._workspace.notice_bar, *self._workspace.panels.all()]
 
     def tiles(self, size: Size) -> Tiles:
         workspace, (width, height) = self._workspace, size
         tiles: Tiles = {}
-        top, bottom = 0, height
+        top = 0
         for panel, rows in ((self.status, 1), (self.tabs, 1), (self.banner, len(self.banner.draw(width, 0)))):
             tiles[panel], top = Region(0, top, width, rows), top + rows
-        for strip, rows in ((self.footer, 1), (workspace.notice_bar, len(workspace.notice_bar.draw(width, 0)) or 1)):
-            tiles[strip], bottom = Region(0, bottom - rows, width, rows), bottom - rows
-        area, dialog = Region(0, top, width, max(bottom - top, 0)), workspace.dialog
+        rows = len(workspace.notice_bar.draw(width, 0)) or 1
+        bottom = height - 1 - rows  # the footer docks itself
+        tiles[workspace.notice_bar] = Region(0, bottom, width, rows)
+        area, dialog = Region(0, top, width, max(bottom - top, 0)), workspace.shown_dialog
         if dialog and dialog.fills_screen:
-            tiles[self.dialog_host] = area
-        elif workspace.maximised:
-            rows = max(area.height - self._dialog_height(width), 0)
-            tiles[workspace.maximised], tiles[self.dialog_host] = area.split_horizontal(rows)
+            tiles[dialog] = area
         else:
-            tiles |= tile_page(workspace.page, workspace.panels, area, self.dialog_host, self._dialog_height)
+            tiles |= tile_page(workspace.page, workspace.panels, area, dialog, workspace.maximised)
         return {panel: region for panel, region in tiles.items() if region.area}
 
-    def _dialog_height(self, width: int) -> int:
-        dialog = self._workspace.dialog
-        return len(dialog.lines(width - 4)) + 2 if dialog else 0
+    def _footer_keys(self) -> list[Binding]:
+        dialog = self._workspace.shown_dialog
+        keys = dialog.keys() if dialog else page_footer(self._workspace)
+        return [replace(each, description=_(each.description)) for each in keys]
 
     def _tabs(self) -> list[tuple[str, str, int, bool]]:
         workspace, state = self._workspace, self._workspace.state
@@ -89,22 +74,3 @@ class ScreenLayout:
             used = state.throttle.used(state.now().date(), account.number)
             notes.append([(_("ops") + f" {used}/{most}", "warning" if used > 0.9 * most else "muted")])
         return notes
-
-    def _hints(self) -> list[Hint]:
-        workspace, keymap = self._workspace, self._workspace.keymap
-        if workspace.dialog:
-            return workspace.dialog.hints()
-        if CHART in workspace.scopes:
-            return [("/".join(map(keymap.label, actions.split())), _(label)) for actions, label in _CHART_HINTS]
-        offered = [
-            action
-            for action in ACTIONS.values()
-            if action.brief
-            and any(keymap.action(key, *workspace.scopes) is action for key in keymap.keys[action.id][:1])
-        ]
-        if REPLAY in workspace.scopes:
-            offered = [action for action in offered if action.scopes == (REPLAY,) or action.id == "search"]
-        if not workspace.state.offer.statement:
-            offered = [action for action in offered if action.id not in _NEED_STATEMENT]
-        offered.sort(key=lambda action: action.id in _FOOTER_LAST)
-        return [*((keymap.label(action.id), _(action.brief)) for action in offered), (keymap.label("help"), _("Help"))]

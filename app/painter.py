@@ -8,8 +8,8 @@ from app.layout import ScreenLayout
 from app.screen import TiledScreen
 from app.workspace import Workspace
 from arkusz.venues.protocol import Channel
-from widgets.panel import Panel
 from widgets.quotes import LIST_PACE
+from widgets.tile import Tile
 
 _URGENT_PACE = 1 / 60
 _LONGEST_YIELD = 0.03
@@ -31,7 +31,7 @@ class Painter:
         self._selected = ""
         self._everything = True
         self._urgent = False
-        self._repainted: dict[Panel, float] = {}
+        self._repainted: dict[Tile, float] = {}
 
     def on_desk_change(self, isins: set[str]) -> None:
         if self._selected in isins:
@@ -43,6 +43,10 @@ class Painter:
     def on_input(self) -> None:
         """Anything may have changed."""
         self._everything = True
+        self._wake(0.0)
+
+    def on_widget_change(self) -> None:
+        self._urgent = False
         self._wake(0.0)
 
     def yield_to_request(self) -> None:
@@ -83,8 +87,12 @@ class Painter:
         everything, self._everything, self._urgent = self._everything, False, False
         if sweep:
             self._swept = now
+            if dialog := self._workspace.shown_dialog:
+                dialog.catch_up()
+            if everything or dialog:
+                self._screen_layout.footer.relabel()
             tiled_screen.arrange_tiles(self._screen_layout.tiles(tiled_screen.size))
-        waiting, changed = not sweep, {}
+        waiting, changed = not sweep or self._workspace.shown_dialog is not None, {}
         for panel in (
             tiled_screen.tiles
             if sweep

@@ -23,11 +23,11 @@ from widgets.news import Headlines, NewsReader
 from widgets.notices import NoticeLog
 from widgets.order_details import OrderDetails
 from widgets.orders import DayOrders, WorkingOrders
-from widgets.panel import Panel
 from widgets.position import InstrumentPosition
 from widgets.quotes import QuoteTable
 from widgets.style_cache import StyleCache
 from widgets.tape import Tape
+from widgets.tile import Tile
 
 _STUDIES = "chart_studies"
 
@@ -59,11 +59,11 @@ class Panels:
         self.funds = Funds(style_cache, state, lambda: self.accounts.selected)
         self.positions = Positions(style_cache, state, desk.valuation, keys)
         self.headlines = Headlines(style_cache, desk.news, no_news, state.now, selectable=True)
-        self.article = NewsReader(style_cache, desk.news, no_news, lambda: self.headlines.selected)
+        self.article = NewsReader(desk.news, no_news, lambda: self.headlines.selected)
         self.traffic = TrafficLog(style_cache, state.frames, desk.venue.frame_text)
         self.frame = FrameReader(style_cache, self.traffic)
         self.notices = NoticeLog(style_cache, desk.notices)
-        self.rings: dict[str, tuple[Panel, ...]] = {
+        self.rings: dict[str, tuple[Tile, ...]] = {
             TRADE: (self.filter, self.book, self.working),
             ORDERS: (self.orders, self.details),
             ACCOUNT: (self.positions, self.accounts, self.funds),
@@ -71,8 +71,8 @@ class Panels:
             LOG: (self.traffic, self.frame, self.notices),
         }
 
-    def all(self) -> list[Panel]:
-        return [panel for panel in vars(self).values() if isinstance(panel, Panel)]
+    def all(self) -> list[Tile]:
+        return [panel for panel in vars(self).values() if isinstance(panel, Tile)]
 
 
 _LABEL = "Omgeo"

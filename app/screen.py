@@ -1,8 +1,11 @@
 """The one Textual screen. It shows the panels that the tiling has placed."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import ClassVar
 
+from textual import messages, on
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.geometry import NULL_OFFSET, NULL_SPACING, Region, Size
 from textual.layout import ArrangeResult, Layout, WidgetPlacement
 from textual.screen import Screen
@@ -10,6 +13,7 @@ from textual.widget import Widget
 
 from app.tiling import Tiles
 from widgets.panel import Panel
+from widgets.tile import Tile
 
 
 class _TileLayout(Layout):
@@ -22,14 +26,23 @@ class _TileLayout(Layout):
         return [WidgetPlacement(region, NULL_OFFSET, NULL_SPACING, panel) for panel, region in self.tiles.items()]
 
 
-class TiledScreen(Screen[None]):
+class TiledScreen(Screen[None], inherit_bindings=False):
     AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "copy_text", show=False)]
 
-    def __init__(self, panels: Sequence[Panel], on_resize: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        widgets: Sequence[Widget],
+        on_resize: Callable[[], None],
+        on_widget_change: Callable[[], None],
+        on_mouse: Callable[[Tile.Clicked | Panel.Scrolled], None],
+    ) -> None:
         self._tile_layout = _TileLayout()
         super().__init__()
-        self._panels = panels
+        self._widgets = widgets
         self._resized = on_resize
+        self._widget_changed = on_widget_change
+        self._mouse_used = on_mouse
         self._rearranged = False
 
     @property
@@ -41,19 +54,33 @@ class TiledScreen(Screen[None]):
         return self._tile_layout.tiles
 
     def compose(self) -> ComposeResult:
-        yield from self._panels
+        yield from self._widgets
 
     def on_resize(self) -> None:
         self._resized()
 
+    @on(messages.Layout)
+    @on(messages.Update)
+    def _paint_soon(self) -> None:
+        """Ahead of Textual's timer, and with room for a dialog that has grown."""
+        self._widget_changed()
+
+    @on(Tile.Clicked)
+    @on(Panel.Scrolled)
+    def _pass_on(self, message: Tile.Clicked | Panel.Scrolled) -> None:
+        self._mouse_used(message)
+
+    def _reset_focus(self, widget: Widget, avoiding: list[Widget] | None = None) -> None:
+        """Textual would move the focus to a neighbour of a field that was hidden, some keys later."""
+
     def arrange_tiles(self, tiles: Tiles) -> None:
         if tiles != self.tiles:
             for panel, region in tiles.items():
-                if panel not in self.tiles or region.size != panel.tile:
+                if panel not in self.tiles or region.size != panel.extent:
                     panel.place(region.size)
             self._tile_layout.tiles, self._rearranged = tiles, True
 
-    def show(self, rows: Mapping[Panel, Sequence[int]]) -> None:
+    def show(self, rows: Mapping[Tile, Sequence[int]]) -> None:
         """Put these rows on the terminal now.
 
         `Widget.refresh` would take three messages and wait for a 60 Hz timer. This calls what that ends in, which is
@@ -65,12 +92,12 @@ class TiledScreen(Screen[None]):
             regions = (Region(x, y + row, width, 1).intersection(visible) for row in changed)
             self._compositor._dirty_regions.update(region for region in regions if region.area)
         if self._rearranged:
-            self._rearranged = False
+            self._rearranged, self._layout_required = False, True
             self._clear_arrangement_cache()
-            self._refresh_layout()
-        elif self._compositor._dirty_regions:
+        self._on_timer_update()
+        if self._compositor._dirty_regions:
             self._compositor_refresh()
 
     def redraw_all(self) -> None:
         for panel in self.tiles:
-            panel.place(panel.tile)
+            panel.place(panel.extent)

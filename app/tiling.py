@@ -1,18 +1,17 @@
 """Where each panel goes, for any size of terminal."""
 
-from collections.abc import Callable
 from typing import Any
 
 from textual.geometry import Region
 
 from app.actions import ACCOUNT, LOG, NEWS, ORDERS, TRADE
 from app.panels import Panels
-from widgets.panel import Panel, advice
+from widgets.dialog import Dialog
+from widgets.panel import advice
 from widgets.table import Table
+from widgets.tile import Tile
 
-Tiles = dict[Panel, Region]
-DialogHeight = Callable[[int], int]
-"""How many rows the open dialog needs at a width, frame included. Zero when there is none."""
+Tiles = dict[Tile, Region]
 
 _WIDE = (116, 23)
 _BOOK_ROWS = 9  # a frame, the last price, titles and five levels
@@ -24,14 +23,20 @@ _MOST_NEWS_ROWS = 10
 _TAPE_WIDTH = 32
 
 
-def tile_page(page: str, panels: Panels, area: Region, dialog_host: Panel, dialog_height: DialogHeight) -> Tiles:
-    if page == TRADE:
+def tile_page(page: str, panels: Panels, area: Region, dialog: Dialog | None, maximised: Tile | None) -> Tiles:
+    if page == TRADE and not maximised:
         wide = area.width >= _WIDE[0] and area.height >= _WIDE[1]
-        tiles = (_wide_trade if wide else _narrow_trade)(panels, area, dialog_host, dialog_height)
+        tiles, beside = (_wide_trade if wide else _narrow_trade)(panels, area, dialog)
     else:
-        area, below = _cut_bottom(area, dialog_height(area.width))
-        tiles = {**_OTHER_PAGES[page](panels, area), dialog_host: below}
+        area, beside = _cut_bottom(area, _dialog_rows(dialog, area.width))
+        tiles = {maximised: area} if maximised else _OTHER_PAGES[page](panels, area)
+    if dialog:
+        tiles[dialog] = beside
     return {panel: region for panel, region in tiles.items() if region.height > 2 and region.width > 8}
+
+
+def _dialog_rows(dialog: Dialog | None, width: int) -> int:
+    return dialog.rows_needed(width) if dialog else 0
 
 
 def _cut_top(area: Region, rows: int) -> tuple[Region, Region]:
@@ -62,23 +67,22 @@ def _chart_and_tape(panels: Panels, area: Region) -> Tiles:
     return {panels.chart: chart, panels.tape: tape}
 
 
-def _wide_trade(panels: Panels, area: Region, dialog_host: Panel, dialog_height: DialogHeight) -> Tiles:
+def _wide_trade(panels: Panels, area: Region, dialog: Dialog | None) -> tuple[Tiles, Region]:
     """A dialog docks beside the book, in the chart's place."""
     left, right = _cut_right(area, min(max(area.width * 36 // 100, 53), 76))
-    needed = dialog_height(left.width)
+    needed = _dialog_rows(dialog, left.width)
     left, working = _cut_bottom(left, _working_rows(panels, left.width, max(left.height * 27 // 100, 5)))
     filter_rows = min(max(len(panels.filter.items()) + 3, 5), left.height // 2, max(left.height - needed, 5))
     quotes, middle = _cut_top(left, filter_rows)
-    middle, dialog = _cut_bottom(
+    middle, beside = _cut_bottom(
         middle, needed if middle.height - needed >= _CHART_LEAST_ROWS or not needed else middle.height
     )
     return {
         panels.filter: quotes,
         **_chart_and_tape(panels, middle),
-        dialog_host: dialog,
         panels.working: working,
         **_book_column(panels, right),
-    }
+    }, beside
 
 
 def _book_column(panels: Panels, area: Region) -> Tiles:
@@ -92,14 +96,14 @@ def _book_column(panels: Panels, area: Region) -> Tiles:
     return {panels.book: book, panels.position: position, panels.holdings: holdings, panels.outlook: outlook}
 
 
-def _narrow_trade(panels: Panels, area: Region, dialog_host: Panel, dialog_height: DialogHeight) -> Tiles:
+def _narrow_trade(panels: Panels, area: Region, dialog: Dialog | None) -> tuple[Tiles, Region]:
     """The chart, the trades and the news give way first; the five levels only to a dialog that must be read whole."""
-    needed = dialog_height(area.width)
+    needed = _dialog_rows(dialog, area.width)
     roomy = min(max(area.height // 2, _BOOK_ROWS), _BOOK_ROWS + 2)
     top_rows = max(min(roomy, area.height - needed - _ORDERS_ROWS), _BOOK_ROWS)
     top, rest = _cut_top(area, min(top_rows, area.height - needed))
     quotes, book = _cut_right(top, min(max(area.width * 63 // 100, 46), 60))
-    dialog, rest = _cut_top(rest, needed if rest.height - needed > 2 or not needed else rest.height)
+    beside, rest = _cut_top(rest, needed if rest.height - needed > 2 or not needed else rest.height)
     position_rows = panels.position.rows_wanted(area.width)
     position, rest = _cut_top(rest, position_rows if rest.height - position_rows >= _ORDERS_ROWS else 0)
     spare = rest.height - _working_rows(panels, area.width, max(rest.height // 3, 7))
@@ -109,12 +113,11 @@ def _narrow_trade(panels: Panels, area: Region, dialog_host: Panel, dialog_heigh
     return {
         panels.filter: quotes,
         panels.book: book,
-        dialog_host: dialog,
         panels.position: position,
         **_chart_and_tape(panels, middle),
         panels.working: working,
         panels.outlook: outlook,
-    }
+    }, beside
 
 
 def _list_and_reader(area: Region, side_by_side_from: int) -> tuple[Region, Region]:

@@ -1,14 +1,10 @@
-"""What the user is looking at: the screen, the panel that has the keys, the open dialogs and the selection.
+"""What the user is looking at: the screen, the panel that has the keys, the open dialogs and the selection."""
 
-Keys are handled here, one at a time and at once. Through Textual's focus and message queues, a fast typist's
-`:buy 1` could reach the screen before the command line had opened, and switch screens instead.
-"""
-
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from typing import Any, Protocol
 
 from app.actions import ACCOUNT, ANYWHERE, CHART, ORDERS, PAGES, REPLAY, TRADE
-from app.keymap import Keymap, Press
+from app.keymap import Keymap
 from app.panels import Panels
 from arkusz.desk.desk import Desk
 from arkusz.desk.policy import Mode
@@ -20,24 +16,13 @@ from arkusz.model.notices import Notice, Topic
 from arkusz.model.records import Order
 from arkusz.orders.events import OrderEvent, Submitted
 from arkusz.settings.profile import Profile
-from widgets.dialog_host import HostedDialog
-from widgets.hints import Hint
+from widgets.dialog import Dialog
 from widgets.notices import NoticeBar
-from widgets.panel import Panel
 from widgets.style_cache import StyleCache
+from widgets.tile import Tile
 
-
-class OpenDialog(HostedDialog, Protocol):
-    fills_screen: bool
-
-    @property
-    def account(self) -> str | None: ...
-
-    def hints(self) -> list[Hint]: ...
-
-    def press(self, press: Press) -> None: ...
-
-    def paste(self, text: str) -> None: ...
+CLICKED = float("-inf")
+"""The time of a key that was not pressed, but clicked in the footer."""
 
 
 class Host(Protocol):
@@ -47,7 +32,9 @@ class Host(Protocol):
 
     def next_theme(self) -> str: ...
 
-    def scroll_dialog(self, rows: int) -> None: ...
+    def act(self, act: Callable[[], None]) -> None: ...
+
+    def copy_to_clipboard(self, text: str) -> None: ...
 
     def in_background(self, work: Coroutine[Any, Any, object]) -> None: ...
 
@@ -58,9 +45,15 @@ class Workspace:
         self.profile, self.keymap, self.host = profile, keymap, host
         self.panels = Panels(desk, style_cache, keymap.label, self.preset)
         self.notice_bar = NoticeBar(style_cache)
-        self.dialogs: list[OpenDialog] = []
+        self.style_cache = style_cache
+        self.dialogs: list[Dialog] = []
+        self.shown_dialog: Dialog | None = None
+        """The top one, once it has been mounted."""
+        self.reusable_dialogs: dict[type[Dialog], Dialog] = {}
+        self.key_time = CLICKED
+        """When the key that is being handled was read, by Textual's clock."""
         self.page = TRADE
-        self.maximised: Panel | None = None
+        self.maximised: Tile | None = None
         self._focus = {page: self.panels.rings[page][0] for page in PAGES}
         self._preset_steps: dict[tuple[int, ...], int] = {}
         self.focus(self.focused)
@@ -75,18 +68,18 @@ class Workspace:
         return (place, ANYWHERE, REPLAY) if self.state.policy.mode is Mode.REPLAY else (place, ANYWHERE)
 
     @property
-    def focused(self) -> Panel:
+    def focused(self) -> Tile:
         return self.maximised or self._focus[self.page]
 
     @property
-    def dialog(self) -> OpenDialog | None:
+    def dialog(self) -> Dialog | None:
         return self.dialogs[-1] if self.dialogs else None
 
     def show_page(self, page: str) -> None:
         self.page, self.maximised = page, None
         self.focus(self.focused)
 
-    def maximise(self, panel: Panel) -> None:
+    def maximise(self, panel: Tile) -> None:
         """Or go back, if one has the whole screen already."""
         if self.maximised:
             self.show_page(self.page)
@@ -94,19 +87,19 @@ class Workspace:
             self.maximised = panel
             self._activate(panel)
 
-    def focus(self, panel: Panel) -> None:
+    def focus(self, panel: Tile) -> None:
         if panel in self.panels.rings[self.page]:
             self._focus[self.page], self.maximised = panel, self.maximised and panel
             self._activate(panel)
 
-    def _activate(self, panel: Panel) -> None:
+    def _activate(self, panel: Tile) -> None:
         if panel is not self.panels.book:
             self.panels.book.forget_cursor()
         self.panels.chart.follow_newest()
         for each in self.panels.all():
             each.active = each is panel
 
-    def open(self, dialog: OpenDialog) -> None:
+    def open(self, dialog: Dialog) -> None:
         self.dialogs.append(dialog)
 
     def go_back(self) -> None:
@@ -169,7 +162,7 @@ class Workspace:
     def shown_account(self) -> Account | None:
         """The one that the next order would use."""
         accounts, instrument = self.state.accounts, self.panels.filter.selected
-        if self.dialog and (number := self.dialog.account):
+        if self.shown_dialog and (number := self.shown_dialog.account):
             return accounts.get(number)
         try:
             return accounts.default_for(instrument) if instrument else next(iter(accounts.all), None)

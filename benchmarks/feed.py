@@ -25,6 +25,7 @@ class _Server:
         self._linked = asyncio.Event()
         self._streaming: asyncio.Task[None] | None = None
         self._markers: list[float] = []
+        self._row_markers: list[float] = []
         self._orders: list[float] = []
 
     async def answer(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
@@ -57,14 +58,14 @@ class _Server:
             await asyncio.sleep(1)
 
     async def stream(self, rate: int) -> None:
-        self._markers = [0.0]
+        self._markers, self._row_markers = [0.0], []
         self._streaming = asyncio.create_task(self._stream(rate))
 
-    async def stop(self) -> list[float]:
-        """When each marker was written."""
+    async def stop(self) -> tuple[list[float], list[float]]:
+        """When each marker of the selected instrument was written, and each of the other rows."""
         if self._streaming:
             self._streaming.cancel()
-        return self._markers
+        return self._markers, self._row_markers
 
     async def orders(self) -> list[float]:
         return self._orders
@@ -92,7 +93,7 @@ class _Server:
 
     async def _stream(self, rate: int) -> None:
         chance, began, sent = random.Random(2), time.monotonic(), 0
-        next_marker = began
+        next_marker = next_row_marker = began
         while not self._link.is_closing():
             due = int((time.monotonic() - began) * rate) - sent
             frames = list(islice(self._flow, due))
@@ -100,6 +101,10 @@ class _Server:
                 frames[-1] = market.frame(market.marker(len(self._markers)))
                 self._markers.append(time.monotonic())
                 next_marker += chance.expovariate(_MARKERS_A_SECOND)
+            elif frames and time.monotonic() >= next_row_marker:
+                frames[-1] = market.frame(market.row_marker(len(self._row_markers)))
+                self._row_markers.append(time.monotonic())
+                next_row_marker += chance.expovariate(_MARKERS_A_SECOND)
             self._link.write(b"".join(frames))
             sent += due
             await asyncio.sleep(0.001)

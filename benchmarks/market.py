@@ -10,6 +10,9 @@ SYMBOLS = [f"SYM{number:02}" for number in range(INSTRUMENTS)]
 ACCOUNT = "00-55-000001"
 FIRST_MARKER = 77_000_000
 """The selected instrument's best bid size counts up from here, so the screen tells which frame it shows."""
+FIRST_ROW_MARKER = 88_000_000
+"""So does the volume of these rows of the filter, in turn: the second, one in the middle and the last in view."""
+MARKED_ROWS = (1, 8, 15)
 
 
 def body(messages: str) -> bytes:
@@ -55,8 +58,12 @@ def marker(count: int) -> str:
     return quotes(0, level(0, 0, 1, FIRST_MARKER + count))
 
 
+def row_marker(count: int) -> str:
+    return quotes(MARKED_ROWS[count % len(MARKED_ROWS)], f'Typ="B" Sz="{FIRST_ROW_MARKER + count}"')
+
+
 def flow(count: int) -> list[str]:
-    """Seven in ten change a level, and three are a trade with the day's volume. Only markers touch the marked slot."""
+    """Seven in ten change a level, and three are a trade with the day's volume. Only markers touch what they mark."""
     chance, messages = random.Random(1), []
     for index in range(count):
         number = chance.randrange(INSTRUMENTS)
@@ -65,7 +72,8 @@ def flow(count: int) -> list[str]:
             messages.append(quotes(number, level(number, chance.randrange(2), depth, chance.randint(1, 5000))))
         else:
             volume = f'Typ="B" Sz="{1000 + index}" Tov="{(1000 + index) * 100}.00"'
-            messages.append(quotes(number, trade(number, chance.choice((-1, 1)), chance.randint(1, 500)), volume))
+            traded = trade(number, chance.choice((-1, 1)), chance.randint(1, 500))
+            messages.append(quotes(number, traded) if number in MARKED_ROWS else quotes(number, traded, volume))
     return messages
 
 

@@ -4,9 +4,10 @@ import asyncio
 import sqlite3
 import statistics
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 import pyte
 from lxml import etree
@@ -39,37 +40,52 @@ def settled(program: Program) -> Program:
     return program
 
 
-def _under_load(name: str) -> tuple[list[float], float]:
-    """A marker's delay runs until it, or a later one, is drawn."""
+class _Load(NamedTuple):
+    selected: list[float]
+    slowest_row: float
+    """The highest of the marked rows' medians."""
+    cpu: float
+
+
+def _delays(written: Sequence[float], seen: Iterable[tuple[float, int]]) -> list[float]:
+    """A marker's delay runs until it, or a later one in its place, is drawn."""
+    delays: list[float] = []
+    for arrived, count in seen:
+        delays += [arrived - each for each in written[len(delays) : count + 1]]
+    return delays[len(delays) // 15 :]
+
+
+def _under_load(name: str) -> _Load:
     with Feed() as feed, homes.home() as home, Program(name, feed, home) as program:
         settled(program)
         feed.ask("stream", RATE)
         program.read_for(2)
         cpu = program.cpu_percent(30)
-        sent = feed.ask("stop")
-        program.wait_for_marker(len(sent) - 1, since=0)
-        delays: list[float] = []
-        for arrived, count in program.markers_seen():
-            delays += [arrived - written for written in sent[len(delays) : count + 1]]
-        return delays[40:], cpu
+        selected, rows = feed.ask("stop")
+        program.wait_for_marker(len(selected) - 1, since=0)
+        seen, turn = program.markers_seen(market.FIRST_ROW_MARKER), len(market.MARKED_ROWS)
+        by_row = (
+            _delays(rows[row::turn], ((arrived, count // turn) for arrived, count in seen if count % turn == row))
+            for row in range(turn)
+        )
+        slowest_row = max(map(statistics.median, by_row))
+        return _Load(_delays(selected, program.markers_seen(market.FIRST_MARKER)), slowest_row, cpu)
 
 
 def latency() -> Iterator[Row]:
-    (ours, cpu), (grid, grid_cpu), (table, table_cpu) = map(_under_load, ("arkusz", "bare_grid", "data_table"))
-    median, grid_median, table_median = map(statistics.median, (ours, grid, table))
-    met = median <= 1.5 * grid_median and 4 * median <= table_median
-    both = f"grid {ms(grid_median)}, table {ms(table_median)}"
-    yield "Socket to terminal, median", ms(median), both, "≤ 1.5× grid, ≤ ¼ table", met
-    p99, grid_p99, table_p99 = (percentile(each, 99) for each in (ours, grid, table))
-    yield (
-        "Socket to terminal, p99",
-        ms(p99),
-        f"grid {ms(grid_p99)}, table {ms(table_p99)}",
-        "≤ 2.5× grid",
-        p99 <= 2.5 * grid_p99,
-    )
-    both = f"grid {grid_cpu:.0f}%, table {table_cpu:.0f}%"
-    yield "CPU at 2,000 frames/s", f"{cpu:.0f}%", both, "≤ 1.5× grid", cpu <= 1.5 * grid_cpu
+    ours, grid, table = loads = [_under_load(name) for name in ("arkusz", "bare_grid", "data_table")]
+
+    def row(what: str, figures: Sequence[float], target: str, met: bool) -> Row:
+        return what, ms(figures[0]), f"grid {ms(figures[1])}, table {ms(figures[2])}", target, met
+
+    medians = [statistics.median(each.selected) for each in loads]
+    yield row("Selected price, median", medians, "< ½ grid", 2 * medians[0] < medians[1])
+    p99s = [percentile(each.selected, 99) for each in loads]
+    yield row("Selected price, p99", p99s, "≤ 2.5× grid", p99s[0] <= 2.5 * p99s[1])
+    rows = [each.slowest_row for each in loads]
+    yield row("Any other row, median", rows, "≤ grid", rows[0] <= min(rows[1], medians[1]))
+    both = f"grid {grid.cpu:.0f}%, table {table.cpu:.0f}%"
+    yield "CPU at 2,000 frames/s", f"{ours.cpu:.0f}%", both, "≤ 1.2× grid", ours.cpu <= 1.2 * grid.cpu
 
 
 def _sending(rate: int) -> float:

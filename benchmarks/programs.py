@@ -15,7 +15,6 @@ from benchmarks.feed import Feed
 from tests.support.pty_terminal import start_in_pty
 
 SIZE = (160, 45)
-_MARKER = re.compile(rb"77 ([0-9]{3}) ([0-9]{3})")
 
 
 def command(name: str, feed: Feed) -> list[str]:
@@ -79,10 +78,11 @@ class Program:
         self.read_for(seconds)
         return (sum(self.process.cpu_times()[:2]) - before) / seconds * 100
 
-    def markers_seen(self) -> list[tuple[float, int]]:
+    def markers_seen(self, first: int) -> list[tuple[float, int]]:
+        marker = re.compile(rb"%d ([0-9]{3}) ([0-9]{3})" % (first // 1_000_000))
         seen, tail = [], b""
         for arrived, data in self.output:
-            seen += [(arrived, int(found[1] + found[2])) for found in _MARKER.finditer(tail + data)]
+            seen += [(arrived, int(found[1] + found[2])) for found in marker.finditer(tail + data)]
             tail = data[-9:]
         return seen
 

@@ -117,4 +117,14 @@ COLOURLESS_TONES = {
 
 def textual_theme(name: str) -> Theme:
     colours = THEMES[name]
-    return Theme(f"arkusz-{name}", colours.accent, foreground=colours.ink, background=colours.paper, dark=colours.dark)
+    variables = {each: getattr(colours, each) for each in ("bar", "selected", "muted", "faint", "up", "down")}
+    return Theme(
+        f"arkusz-{name}",
+        colours.accent,
+        accent=colours.accent,
+        warning=colours.warning,
+        foreground=colours.ink,
+        background=colours.paper,
+        dark=colours.dark,
+        variables=variables,
+    )

@@ -10,4 +10,4 @@ class InfoBar(Panel):
     pace = 0.1
 
     def version(self) -> object:
-        return self.draw(*self.tile)
+        return self.draw(*self.extent)

@@ -80,6 +80,17 @@ def as_many_as_fit(parts: Iterable[Line], width: int, gap: str = "  ") -> list[S
     return line
 
 
+def flowed(parts: Iterable[Line], width: int, gap: str = "   ") -> list[Line]:
+    """Whole parts, as many to a row as fit."""
+    rows: list[Line] = []
+    for part in parts:
+        if rows and width_of(longer := joined((rows[-1], part), gap)) <= width:
+            rows[-1] = longer
+        else:
+            rows.append(part)
+    return rows
+
+
 def wrap(line: Line, width: int, indent: int = 0) -> list[Line]:
     """Broken at spaces, with later rows indented."""
     if width_of(line) <= width or width <= indent + 1:

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Sequence
 
+from textual.app import ComposeResult
+from textual.widgets import Static
+
 from arkusz.language import _, pgettext
 from arkusz.market.news import News
 from arkusz.model.clock import Clock
 from arkusz.model.market import NewsItem
 from arkusz.model.text import fold
 from widgets import figures
-from widgets.lines import Line, paragraphs
-from widgets.panel import advice
+from widgets.lines import Line
 from widgets.style_cache import StyleCache
 from widgets.table import Cells, Column, Table
-from widgets.text_view import TextView
+from widgets.tile import Tile
 
 _LONGEST_BODY = 100_000
 
@@ -54,26 +56,38 @@ class Headlines(Table[NewsItem]):
         return {"time": time, "headline": (item.headline[:400], "strong" if unread else "")}
 
 
-class NewsReader(TextView):
-    def __init__(self, style_cache: StyleCache, news: News, why_none: str, item: Callable[[], NewsItem | None]) -> None:
-        super().__init__(style_cache)
-        self._on_read = news.mark_read
-        self._offered = not why_none
-        self._item = item
+class NewsReader(Tile):
+    """Its text can be selected with the mouse."""
 
-    def subject(self) -> NewsItem | None:
-        return self._item()
+    def __init__(self, news: News, why_none: str, item: Callable[[], NewsItem | None]) -> None:
+        super().__init__()
+        self._on_read = news.mark_read
+        self._when_empty = "" if why_none else _("The selected item appears here.")
+        self._item = item
+        self._headline, self._body = Static(markup=False, classes="headline"), Static(markup=False)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._headline, self._body)
 
     def version(self) -> object:
         return self._item()
 
-    def heading(self) -> Line:
-        item = self._item()
-        return [(f"{item.time:%d.%m.%Y %H:%M:%S}" if item and item.time else pgettext("one item", "News"), "strong")]
+    def move(self, rows: int) -> None:
+        self.scroll_relative(y=rows, animate=False, immediate=True)
 
-    def text(self, width: int) -> list[Line]:
-        if (item := self._item()) is None:
-            return advice(_("The selected item appears here."), width) if self._offered else []
-        self._on_read(item)
-        body = item.body[:_LONGEST_BODY] + ("…" if len(item.body) > _LONGEST_BODY else "")
-        return [*paragraphs(item.headline[:_LONGEST_BODY], "strong", width), (), *paragraphs(body, "", width)]
+    def repaint(self) -> list[int]:
+        self.set_class(self.active, "-active")
+        if self.outdated:
+            item = self._item()
+            self.set_class(item is None, "-empty")
+            self.border_title = f"{item.time:%d.%m.%Y %H:%M:%S}" if item and item.time else pgettext("one item", "News")
+            self._headline.update(_cut(item.headline) if item else self._when_empty)
+            self._body.update(_cut(item.body) if item else "")
+            self.scroll_home(animate=False, immediate=True)
+            if item:
+                self._on_read(item)
+        return super().repaint()
+
+
+def _cut(text: str) -> str:
+    return text[:_LONGEST_BODY] + "…" * (len(text) > _LONGEST_BODY)

@@ -58,7 +58,7 @@ class InstrumentPosition(Panel):
                 [(_("Since cost") + " ", "muted"), figures.result(each.open_result)] if each.position.quantity else (),
                 [(_("Today") + " ", "muted"), figures.result(each.day_result)],
             ]
-            if self.tile.width >= _ONE_LINE_WIDTH:
+            if self.extent.width >= _ONE_LINE_WIDTH:
                 whole = joined([holding, *results], "   ")
                 lines.append(spread(whole, account, width) if width_of([*whole, *account]) < width else whole)
             else:

@@ -1,14 +1,19 @@
 """The help: every action with its keys, the command line by example, and the validities."""
 
+from functools import cache
 from itertools import zip_longest
 
+from textual.app import ComposeResult
+from textual.binding import Binding
+
 from app.actions import GROUPS, REPLAY
-from app.dialogs.dialog import Dialog
-from app.keymap import Press, key_label
+from app.bindings import QUIT_KEYS_IN_DIALOGS, bind, bindings_map
+from app.keymap import key_label
 from app.workspace import Workspace
 from arkusz.language import N_, _
-from widgets.hints import Hint
+from widgets.dialog import BACK, SCROLLING, Dialog
 from widgets.lines import Line, fit, wrap
+from widgets.wrapped_text import WrappedText
 
 _COLUMN = 74
 _EXAMPLES = (
@@ -28,17 +33,20 @@ class Help(Dialog):
     fills_screen = True
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, _("Help"))
+        super().__init__(workspace.style_cache, _("Help"))
+        self.workspace, self.state = workspace, workspace.state
+        closing = [each for name in ("help", "quit", "open") for each in bind(workspace.keymap, name, BACK.action)]
+        self._bindings = bindings_map(
+            [
+                Binding("down", "scroll_rows(1)", N_("Scroll"), key_display="↑↓"),
+                *SCROLLING,
+                *(each for each in closing if each.key not in QUIT_KEYS_IN_DIALOGS),
+                BACK,
+            ]
+        )
 
-    def hints(self) -> list[Hint]:
-        return [("↑↓", _("Scroll")), *super().hints()]
-
-    def press(self, press: Press) -> None:
-        action = self.workspace.keymap.action(press.name, *self.workspace.scopes)
-        if action and action.id in ("help", "quit", "open"):
-            self.workspace.go_back()
-        else:
-            super().press(press)
+    def compose(self) -> ComposeResult:
+        yield WrappedText(self._style_cache, cache(self.lines))
 
     def lines(self, width: int) -> list[Line]:
         keys, column = self.workspace.keymap.keys, width if width < 2 * _COLUMN else width // 2 - 1

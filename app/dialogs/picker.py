@@ -1,84 +1,96 @@
 """A list that narrows as the user types."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
-from app.dialogs.dialog import SCROLLS, Dialog
-from app.dialogs.editor import Editor
-from app.keymap import Press
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import OptionList, Static
+
+from app.dialogs.entry import EntryDialog
 from app.workspace import Workspace
-from arkusz.language import _
-from widgets.hints import Hint
-from widgets.lines import Line, fit, paragraphs, toned
+from arkusz.language import N_, _
+from widgets.dialog import BACK
+from widgets.fields import Field
+from widgets.lines import Line
 
-ROWS = 6
+_LEAST_ROWS = 6
 
 
-class Choice(NamedTuple):
+class Entry(NamedTuple):
     line: Line
     pick: Callable[[], None]
     remove: Callable[[], None] | None = None
 
 
-class Picker(Dialog):
-    """`choices` is asked again when the text changes, or when `version` does."""
+class Picker(EntryDialog):
+    """`find` is asked again when the text changes, or when `source_version` does."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "choose(1)", N_("Choose"), key_display="↑↓"),
+        Binding("up", "choose(-1)", show=False),
+        Binding("pagedown", "choose(10)", show=False),
+        Binding("pageup", "choose(-10)", show=False),
+        Binding("enter", "accept", N_("Accept"), key_display="Enter"),
+        Binding("delete", "remove_entry", N_("Remove"), key_display="Delete", priority=True),
+        BACK,
+    ]
 
     def __init__(
         self,
         workspace: Workspace,
         title: str,
-        choices: Callable[[str], list[Choice]],
+        find: Callable[[str], list[Entry]],
         *,
         placeholder: str,
         when_empty: str = "",
-        version: Callable[[], object] = lambda: None,
+        source_version: Callable[[], object] = lambda: None,
     ) -> None:
-        super().__init__(workspace, title)
-        self._find = choices
-        self._placeholder = placeholder
+        super().__init__(workspace, title, Field(longest=60, placeholder=placeholder))
+        self._find = find
         self._when_empty = when_empty
-        self._version = version
-        self._editor = Editor(longest=60)
-        self._found: tuple[object, list[Choice]] = (None, [])
-        self._index = 0
+        self._source_version = source_version
+        self._asked: object = None
+        self._entries: list[Entry] = []
+        self._list = OptionList(compact=True)
+        self._list.can_focus = False
+        self._nothing = Static(markup=False, classes="nothing")
 
-    @property
-    def _choices(self) -> list[Choice]:
-        if self._found[0] != (asked := (self._editor.text, self._version())):
-            self._found, self._index = (asked, self._find(self._editor.text.strip())), 0
-        return self._found[1]
+    def compose(self) -> ComposeResult:
+        yield from super().compose()
+        yield from (self._list, self._nothing)
 
-    def lines(self, width: int) -> list[Line]:
-        choices = self._choices
-        top = max(self._index - ROWS + 1, 0)
-        rows: list[Line] = [
-            toned(fit([("▸ ", "accent"), *choice.line], width), "selected")
-            if index == self._index
-            else [("  ", ""), *choice.line]
-            for index, choice in enumerate(choices[top : top + ROWS], top)
-        ]
-        if not rows:
-            rows = paragraphs(_("Nothing matches.") if self._editor.text else self._when_empty, "muted", width)
-        entry = [("› ", "accent"), *self._editor.spans(width - 2, placeholder=self._placeholder)]
-        return [entry, *rows, *[()] * (ROWS - len(rows))]
+    def catch_up(self) -> None:
+        if self._asked != (asked := (self.field.value, self._source_version())):
+            self._asked, self._entries = asked, self._find(self.field.value.strip())
+            self._list.set_options(self._style_cache.content(each.line) for each in self._entries).highlighted = 0
+            self._list.display, self._nothing.display = bool(self._entries), not self._entries
+            self._nothing.update(_("Nothing matches.") if self.field.value else self._when_empty, layout=False)
+        super().catch_up()
 
-    def hints(self) -> list[Hint]:
-        removable = [("Delete", _("Remove"))] if any(choice.remove for choice in self._choices) else []
-        return [("↑↓", _("Choose")), ("Enter", _("Accept")), *removable, *super().hints()]
+    def rows_needed(self, width: int) -> int:
+        return self.styles.gutter.height + 1 + _LEAST_ROWS
 
-    def press(self, press: Press) -> None:
-        if press.name in SCROLLS:
-            last = len(self._choices) - 1
-            self._index = max(min(self._index + SCROLLS[press.name], last), 0)
-        elif press.name == "enter":
-            if choices := self._choices:
-                self.workspace.go_back()
-                choices[self._index].pick()
-        elif press.name == "delete" and (choices := self._choices) and (remove := choices[self._index].remove):
-            remove()
-            self._found = (None, [])
-        elif not self._editor.press(press):
-            super().press(press)
+    def offers(self, action: str) -> bool:
+        return action != "remove_entry" or any(each.remove for each in self._entries)
 
-    def paste(self, text: str) -> None:
-        self._editor.paste(text)
+    def action_choose(self, rows: int) -> None:
+        self._list.highlighted = max(min((self._list.highlighted or 0) + rows, len(self._entries) - 1), 0)
+
+    def action_accept(self) -> None:
+        if (entry := self._chosen()) and self.workspace.dialog is self:
+            self.workspace.go_back()
+            entry.pick()
+
+    def action_remove_entry(self) -> None:
+        if (entry := self._chosen()) and entry.remove:
+            entry.remove()
+            self._asked = None
+        else:
+            self.field.action_delete_right()
+
+    def on_option_list_option_selected(self) -> None:
+        self.workspace.host.act(self.action_accept)
+
+    def _chosen(self) -> Entry | None:
+        return self._entries[self._list.highlighted or 0] if self._entries else None

@@ -1,80 +1,48 @@
-"""A question with one line for an answer, and a question with yes or no for one."""
+"""A question with one line for an answer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from typing import ClassVar
 
-from app.actions import REVIEW
-from app.dialogs.dialog import Dialog, remark
-from app.dialogs.editor import Editor
-from app.keymap import Press
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from app.dialogs.entry import EntryDialog
 from app.workspace import Workspace
 from arkusz.errors import ArkuszError
-from arkusz.language import _
-from widgets.hints import Hint, hint_parts
-from widgets.lines import Line, joined, paragraphs
+from arkusz.language import N_
+from widgets.dialog import BACK, remark
+from widgets.fields import Field
+from widgets.lines import Line, paragraphs
+from widgets.wrapped_text import WrappedText
 
 
-class Prompt(Dialog):
+class Prompt(EntryDialog):
     """If `accept` raises, its message is shown and what was typed stays."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "accept", N_("Accept"), key_display="Enter"), BACK]
 
     def __init__(
         self, workspace: Workspace, title: str, question: str, accept: Callable[[str], None], text: str = ""
     ) -> None:
-        super().__init__(workspace, title)
+        super().__init__(workspace, title, Field(text))
         self._question = question
         self._accept = accept
-        self._editor = Editor()
-        self._editor.set(text, selected=True)
         self._error = ""
 
-    def lines(self, width: int) -> list[Line]:
-        below = remark("✗", self._error, "error", width) if self._error else paragraphs(self._question, "muted", width)
-        return [[("› ", "accent"), *self._editor.spans(width - 2)], *below]
+    def compose(self) -> ComposeResult:
+        yield from super().compose()
+        yield WrappedText(self._style_cache, self._below)
 
-    def hints(self) -> list[Hint]:
-        return [("Enter", _("Accept")), *super().hints()]
-
-    def press(self, press: Press) -> None:
+    def on_input_changed(self) -> None:
         self._error = ""
-        if press.name == "enter":
-            try:
-                self._accept(self._editor.text.strip())
-            except ArkuszError as error:
-                self._error = str(error)
-            else:
-                self.workspace.close_dialogs()
-        elif not self._editor.press(press):
-            super().press(press)
 
-    def paste(self, text: str) -> None:
-        self._editor.paste(text)
-
-
-class Confirm(Dialog):
-    def __init__(
-        self, workspace: Workspace, title: str, warnings: Sequence[str], verb: str, go: Callable[[], None]
-    ) -> None:
-        super().__init__(workspace, title)
-        self._warnings = warnings
-        self._verb = verb
-        self._go = go
-
-    def frame_tone(self) -> str:
-        return "warning"
-
-    def lines(self, width: int) -> list[Line]:
-        rows = [row for warning in self._warnings for row in remark("!", warning, "warning", width)]
-        return [*rows, joined(hint_parts(self.hints()), "   ")]
-
-    def hints(self) -> list[Hint]:
-        label = self.workspace.keymap.label
-        return [(label("send"), self._verb), (label("back"), _("Back"))]
-
-    def press(self, press: Press) -> None:
-        action = self.workspace.keymap.action(press.name, REVIEW)
-        if action and action.id == "send" and self.seen_before(press):
-            self.workspace.close_dialogs()
-            self._go()
-        elif action and action.id == "back":
-            self.workspace.go_back()
+    def action_accept(self) -> None:
+        try:
+            self._accept(self.field.value.strip())
+        except ArkuszError as error:
+            self._error = str(error)
         else:
-            super().press(press)
+            self.workspace.close_dialogs()
+
+    def _below(self, width: int) -> list[Line]:
+        return remark("✗", self._error, "error", width) if self._error else paragraphs(self._question, "muted", width)

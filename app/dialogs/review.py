@@ -4,33 +4,39 @@ from asyncio import Task, shield
 from collections.abc import Sequence
 
 from msgspec.structs import replace
+from textual.binding import Binding
 
-from app.actions import REVIEW
-from app.dialogs.dialog import Dialog, remark
-from app.keymap import Press
+from app.bindings import bind
+from app.dialogs.confirmation import Confirmation
 from app.workspace import Workspace
 from arkusz.desk.intents import Intent, Result, Review
 from arkusz.desk.policy import Mode
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
-from arkusz.language import _, ngettext
+from arkusz.language import N_, _, ngettext
 from arkusz.model.instruments import Kind
 from arkusz.model.numbers import format_money, format_price, format_quantity
 from arkusz.model.orders import Operation, Terms
 from arkusz.model.wording import describe, differences
 from widgets import figures
-from widgets.hints import Hint, hint_parts
-from widgets.lines import Line, joined, wrap
+from widgets.dialog import remark
+from widgets.lines import Line, flowed, joined, wrap
 from widgets.status import mode_label
 
 _CANCELS_LISTED = 5
 
 
-class ReviewDialog(Dialog):
+class ReviewDialog(Confirmation):
     """The terms are fixed when it opens. The checks are made each time that it is drawn, and again on sending."""
 
     def __init__(self, workspace: Workspace, intents: Sequence[Intent]) -> None:
-        super().__init__(workspace, _("Review"))
+        more = [
+            Binding("enter", "review_again", N_("Nothing was sent. Review again"), key_display="Enter"),
+            *bind(workspace.keymap, "tick_up", "move_price(1)"),
+            *bind(workspace.keymap, "tick_down", "move_price(-1)"),
+        ]
+        super().__init__(workspace, _("Review"), N_("Send"), more)
+        self.state = workspace.state
         self._intents = intents
         self._armed = True
         workspace.desk.subscriptions.peek(intents[0].terms.instrument)
@@ -50,7 +56,7 @@ class ReviewDialog(Dialog):
     def lines(self, width: int) -> list[Line]:
         reviews = [self.workspace.desk.review(intent) for intent in self._intents[:_CANCELS_LISTED]]
         if len(self._intents) == 1:
-            lines = [row for line in statement(self.state, reviews[0]) for row in wrap(line, width, 2)]
+            lines = [row for line in statement(self.state, reviews[0], width) for row in wrap(line, width, 2)]
         else:
             count = len(self._intents)
             lines = [[(ngettext("Cancel {count} order", "Cancel {count} orders", count).format(count=count), "strong")]]
@@ -59,31 +65,25 @@ class ReviewDialog(Dialog):
             lines += remark("✗", message, "error", width)
         for message in dict.fromkeys(warning for review in reviews for warning in review.warnings):
             lines += remark("!", message, "warning", width)
-        return [*lines, joined(hint_parts(self.hints()), "   ")]
+        return lines
 
-    def hints(self) -> list[Hint]:
-        label = self.workspace.keymap.label
-        back = (label("back"), _("Back"))
+    def offers(self, action: str) -> bool:
+        if action == "confirm":
+            return self._armed and not self._obstacle()
+        return action != "review_again" or not self._armed
+
+    def action_review_again(self) -> None:
         if not self._armed:
-            return [("Enter", _("Nothing was sent. Review again")), back]
-        return [back] if self._obstacle() else [(label("send"), _("Send")), back]
+            self._review_anew(self._intents)
 
-    def press(self, press: Press) -> None:
-        action = self.workspace.keymap.action(press.name, REVIEW)
-        if action is None:
-            if press.name == "enter" and not self._armed:
-                self._armed, self.shown_at = True, None
-            super().press(press)
-        elif action.id == "send":
-            if self._armed and self.seen_before(press):
-                self._send()
-        elif action.id == "back":
-            self.workspace.go_back()
-        elif len(self._intents) == 1 and self._intents[0].operation is not Operation.CANCEL:
-            intent = self._intents[0]
-            terms = moved(self.state, intent.terms, 1 if action.id == "tick_up" else -1)
-            self.workspace.go_back()
-            self.workspace.open(ReviewDialog(self.workspace, [replace(intent, terms=terms)]))
+    def action_move_price(self, ticks: int) -> None:
+        intent, *others = self._intents
+        if not others and intent.operation is not Operation.CANCEL:
+            self._review_anew([replace(intent, terms=moved(self.state, intent.terms, ticks))])
+
+    def _review_anew(self, intents: Sequence[Intent]) -> None:
+        self.workspace.go_back()
+        self.workspace.open(ReviewDialog(self.workspace, intents))
 
     def _obstacle(self) -> str:
         """Why nothing at all can be sent, or nothing."""
@@ -93,9 +93,9 @@ class ReviewDialog(Dialog):
                 break
         return denials[0].message if denials else ""
 
-    def _send(self) -> None:
+    def go(self) -> None:
         workspace = self.workspace
-        if self._obstacle():
+        if not self._armed or self._obstacle():
             self._armed = False  # or a held key would send it the moment that the obstacle went
             return
         workspace.close_dialogs()
@@ -117,7 +117,7 @@ def moved(state: DeskState, terms: Terms, ticks: int) -> Terms:
     return replace(terms, **prices)
 
 
-def statement(state: DeskState, review: Review) -> list[Line]:
+def statement(state: DeskState, review: Review, width: int = 1000) -> list[Line]:
     """The request in words, then its value, fee and account."""
     intent, terms = review.intent, review.intent.terms
     words = (describe(terms), f"{figures.SIDE_TONES[terms.side]} strong")
@@ -154,4 +154,4 @@ def statement(state: DeskState, review: Review) -> list[Line]:
             (" · " + _("multiplier") + " ", "muted"),
             (format_price(review.multiplier, 0), "strong"),
         ]
-    return [*lines, joined([*amounts, whose], "   ")]
+    return [*lines, *flowed([*amounts, whose], width)]

@@ -3,7 +3,7 @@
 from functools import partial
 
 from app.actions import NEWS
-from app.dialogs.picker import Choice, Picker
+from app.dialogs.picker import Entry, Picker
 from app.dialogs.prompt import Prompt
 from app.workspace import Workspace
 from arkusz.desk.commands import read_price
@@ -39,9 +39,9 @@ def add_alert(workspace: Workspace) -> None:
 def list_alerts(workspace: Workspace) -> None:
     alerts = workspace.desk.alerts
 
-    def choices(text: str) -> list[Choice]:
+    def choices(text: str) -> list[Entry]:
         return [
-            Choice([(alert.label, "")], lambda: None, partial(alerts.remove, alert))
+            Entry([(alert.label, "")], lambda: None, partial(alerts.remove, alert))
             for alert in alerts.all
             if fold(text) in fold(alert.label)
         ]
@@ -50,7 +50,9 @@ def list_alerts(workspace: Workspace) -> None:
         key=workspace.keymap.label("alert")
     )
     workspace.open(
-        Picker(workspace, _("Alerts"), choices, placeholder="", when_empty=when_empty, version=lambda: alerts.all)
+        Picker(
+            workspace, _("Alerts"), choices, placeholder="", when_empty=when_empty, source_version=lambda: alerts.all
+        )
     )
 
 

@@ -1,9 +1,11 @@
 """Actions that move between screens, panels and rows, change what a panel shows, or quit."""
 
-from app.actions import LOG, ORDERS
-from app.dialogs.prompt import Confirm, Prompt
+from app.actions import LOG, NEWS, ORDERS
+from app.dialogs.confirmation import Confirm
+from app.dialogs.prompt import Prompt
 from app.workspace import Workspace
 from arkusz.desk.policy import Mode
+from arkusz.errors import InputError
 from arkusz.language import _, ngettext
 from arkusz.venues.playback import PlaybackVenue
 
@@ -42,6 +44,15 @@ def search(workspace: Workspace) -> None:
         panel.search = text
 
     workspace.open(Prompt(workspace, _("Search"), _("The text to look for."), accept, panel.search))
+
+
+def copy(workspace: Workspace) -> None:
+    if workspace.page != NEWS:
+        if not (number := workspace.selected_order().number):
+            raise InputError(_("The broker has not given this order a number"))
+        workspace.host.copy_to_clipboard(number)
+    elif item := workspace.panels.headlines.selected:
+        workspace.host.copy_to_clipboard(f"{item.headline}\n\n{item.body}".strip())
 
 
 def hide_quotes(workspace: Workspace) -> None:

@@ -33,12 +33,15 @@ def trade(workspace: Workspace, side: Side) -> None:
         quantity=workspace.preset(instrument),
         price=cursor or workspace.panels.chart.cursor or live_price,
     )
-    workspace.open(ReviewDialog(workspace, [new_order(terms)]) if cursor else Ticket(workspace, terms))
+    if cursor:
+        workspace.open(ReviewDialog(workspace, [new_order(terms)]))
+    else:
+        Ticket.of(workspace).open(terms)
 
 
 def modify(workspace: Workspace) -> None:
     order = _open_order(workspace)
-    workspace.open(Ticket(workspace, order.terms, order))
+    Ticket.of(workspace).open(order.terms, order)
 
 
 def move_order(workspace: Workspace, ticks: int) -> None:

@@ -23,7 +23,10 @@ def close_position(workspace: Workspace) -> None:
     terms = Terms(account=account, instrument=instrument, side=side, quantity=quantity, price=price)
     if not quantity:
         raise InputError(why_not_closable(state, terms, 0) or _("All of the position is in working orders already"))
-    workspace.open(ReviewDialog(workspace, [closing_order(terms)]) if price else Ticket(workspace, terms, closing=True))
+    if price:
+        workspace.open(ReviewDialog(workspace, [closing_order(terms)]))
+    else:
+        Ticket.of(workspace).open(terms, closing=True)
 
 
 def enter_cost(workspace: Workspace) -> None:

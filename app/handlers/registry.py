@@ -6,7 +6,7 @@ from functools import partial
 from app.actions import ACTIONS, GROUPS, PAGES
 from app.dialogs.command_line import CommandLine
 from app.dialogs.help import Help
-from app.dialogs.picker import Choice, Picker
+from app.dialogs.picker import Entry, Picker
 from app.handlers import alerts, navigation, orders, positions, unknown_orders, watchlist
 from app.workspace import Workspace
 from arkusz.language import _
@@ -32,9 +32,9 @@ def _palette(workspace: Workspace) -> None:
         if set(action.scopes) & set(workspace.scopes) and action not in GROUPS["Moving"] and action.id != "palette"
     ]
 
-    def choices(text: str) -> list[Choice]:
+    def choices(text: str) -> list[Entry]:
         return [
-            Choice(
+            Entry(
                 [(workspace.keymap.label(each.id).ljust(8), "accent"), (_(each.label), "")],
                 partial(HANDLERS[each.id], workspace),
             )
@@ -55,6 +55,7 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
     "tick_down": partial(orders.move_order, ticks=-1),
     "close_position": positions.close_position,
     "size": orders.next_size,
+    "copy": navigation.copy,
     "status": orders.ask_status,
     "resolve": unknown_orders.resolve,
     "search": navigation.search,

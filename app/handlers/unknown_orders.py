@@ -3,8 +3,8 @@
 from functools import partial
 
 from app.actions import ORDERS
-from app.dialogs.picker import Choice, Picker
-from app.dialogs.prompt import Confirm
+from app.dialogs.confirmation import Confirm
+from app.dialogs.picker import Entry, Picker
 from app.workspace import Workspace
 from arkusz.errors import InputError
 from arkusz.language import _
@@ -27,7 +27,7 @@ def resolve(workspace: Workspace) -> None:
     workspace.open(Picker(workspace, title, lambda text: _choices(workspace, order), placeholder=placeholder))
 
 
-def _choices(workspace: Workspace, order: Order) -> list[Choice]:
+def _choices(workspace: Workspace, order: Order) -> list[Entry]:
     desk = workspace.desk
 
     def confirm_match(found: Order) -> None:
@@ -39,7 +39,7 @@ def _choices(workspace: Workspace, order: Order) -> list[Choice]:
         workspace.open(Confirm(workspace, _("Dismiss"), [warning], _("Dismiss"), lambda: desk.dismiss(order)))
 
     matches = [
-        Choice(
+        Entry(
             [
                 (_("It is {number}").format(number=found.number), "strong"),
                 (f"  {found.created:%H:%M:%S}  {describe(found.terms)}, {state_label(found)}", ""),
@@ -50,6 +50,6 @@ def _choices(workspace: Workspace, order: Order) -> list[Choice]:
     ]
     return [
         *matches,
-        Choice([(_("Ask the broker for the day's orders again"), "")], desk.reconcile),
-        Choice([(_("Dismiss it: I have checked with the broker"), "")], confirm_dismissal),
+        Entry([(_("Ask the broker for the day's orders again"), "")], desk.reconcile),
+        Entry([(_("Dismiss it: I have checked with the broker"), "")], confirm_dismissal),
     ]

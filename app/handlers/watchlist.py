@@ -3,8 +3,8 @@
 from functools import partial
 
 from app.actions import TRADE
-from app.dialogs.picker import Choice, Picker
-from app.dialogs.prompt import Confirm
+from app.dialogs.confirmation import Confirm
+from app.dialogs.picker import Entry, Picker
 from app.workspace import Workspace
 from arkusz.errors import InputError
 from arkusz.language import _
@@ -18,13 +18,13 @@ _MOST_FOUND = 40
 def find(workspace: Workspace) -> None:
     state = workspace.state
 
-    def choices(text: str) -> list[Choice]:
+    def choices(text: str) -> list[Entry]:
         watched = {each.isin for each in workspace.desk.watchlist.instruments}
         return [
-            Choice(
+            Entry(
                 [
-                    (each.symbol.ljust(16), "strong"),
-                    (f" {state.catalog.ticker(each):<10} {each.isin:<13} {each.kind.label:<11}", "muted"),
+                    (each.symbol.ljust(14), "strong"),
+                    (f" {state.catalog.ticker(each):<5} {each.isin:<13} {each.kind.label:<10} ", "muted"),
                     (_("in the filter") if each.isin in watched else "", "accent"),
                 ],
                 partial(_show, workspace, each),
@@ -34,7 +34,12 @@ def find(workspace: Workspace) -> None:
 
     placeholder, when_empty = _("symbol, ticker or ISIN"), _("Type a few letters, such as kgh, fw20 or PLPKO.")
     picker = Picker(
-        workspace, _("Find"), choices, placeholder=placeholder, when_empty=when_empty, version=lambda: state.catalog
+        workspace,
+        _("Find"),
+        choices,
+        placeholder=placeholder,
+        when_empty=when_empty,
+        source_version=lambda: state.catalog,
     )
     workspace.open(picker)
 
@@ -60,10 +65,10 @@ def lists(workspace: Workspace) -> None:
         warning = _("The list '{name}' will be deleted.").format(name=name)
         workspace.open(Confirm(workspace, _("Lists"), [warning], _("Remove"), lambda: watchlist.delete(name)))
 
-    def choices(text: str) -> list[Choice]:
+    def choices(text: str) -> list[Entry]:
         names = watchlist.names()
         found = [
-            Choice(
+            Entry(
                 [(name, "strong"), ("  " + _("shown now") if name == watchlist.name else "", "muted")],
                 partial(watchlist.switch, name),
                 None if name == FIRST_LIST else partial(confirm_deletion, name),
@@ -71,7 +76,7 @@ def lists(workspace: Workspace) -> None:
             for name in names
             if fold(text) in fold(name)
         ]
-        create = Choice([(_("Create the list '{name}'").format(name=text), "accent")], partial(watchlist.switch, text))
+        create = Entry([(_("Create the list '{name}'").format(name=text), "accent")], partial(watchlist.switch, text))
         return [*found, create] if text and text not in names else found
 
     workspace.open(Picker(workspace, _("Lists"), choices, placeholder=_("a list's name, or a new one")))

@@ -227,15 +227,16 @@ async def test_closing_a_position_prepares_a_sale_of_what_is_free(tmp_path):
 async def test_clicks_select_and_never_send(tmp_path):
     rig = Rig(tmp_path)
     async with trading(rig) as user:
-        row = next(index for index, line in enumerate(user.text(user.panels.book).splitlines()) if "280.30" in line)
-        await user.pilot.click(user.panels.book, offset=(30, row), times=2)
+        await user.click("280.30")
+        await user.click("280.30")
         await user.see("10 × 280.30")
-        await user.press("s")
-        await user.pilot.click(offset=(4, 33), times=2)
+        await user.click("s Sell")
+        for line in ("SELL 10 KGHM", "y Send   n", "y Send  n"):
+            await user.click(line)
+        await user.see("A click never sends. Press y")
         await user.press("escape")
-        await user.pilot.click(user.panels.filter, offset=(5, 3))
-        await user.see("PKOBP · continuous")
-        await user.pilot.click(offset=(12, 1))
+        await user.click("PKOBP", -2)
+        await user.click("2 Orders")
         await user.see("Today's orders")
         assert rig.broker.received() == 0
 

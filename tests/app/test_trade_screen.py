@@ -24,7 +24,7 @@ async def test_the_first_look_has_bids_a_ladder_a_chart_and_no_room_for_what_is_
         await user.see("279.95", panels.filter)
         assert "280.10" in user.row(panels.filter, "KGHM") and "Phase" not in user.text(panels.filter)
         assert {panels.chart, panels.position} <= set(tiles) and "Price" in user.text(panels.book)
-        assert panels.working.tile.height == 3
+        assert panels.working.extent.height == 3
         rig.exchange.set_status("PKOBP", TradingStatus.BALANCING)
         await user.see("balanc", panels.filter)
         assert "279.95" in user.row(panels.filter, "KGHM") and "continuous" not in user.text(panels.filter)
@@ -131,25 +131,6 @@ def test_a_new_default_key_gives_way_to_the_users_own():
     keymap = Keymap({"buy": "g", "send": "V", "theme": "F", "sell": ["R", "M"]})
     assert [keymap.action(key, "chart", "").id for key in "gFRM"] == ["buy", "theme", "sell", "sell"]
     assert keymap.keys["chart"] == keymap.keys["vwap"] == ()
-
-
-@pytest.mark.parametrize("size", [NARROW, USUAL, WIDE])
-@warped
-async def test_what_is_typed_after_a_click_goes_into_the_field_that_was_clicked(tmp_path, size):
-    async with trading(Rig(tmp_path), size) as user:
-
-        async def click(label):
-            lines = enumerate(user.text().splitlines())
-            await user.pilot.click(offset=next((line.rindex(label), row) for row, line in lines if label in line))
-            await user.settle()
-
-        await user.press("b")
-        await click("Limit ")
-        await user.type("275")
-        await click("Side ")
-        await click("Side ")
-        await user.press("enter")
-        await user.see("SELL 10 KGHM, limit 275.00")
 
 
 @warped

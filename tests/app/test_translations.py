@@ -10,7 +10,7 @@ from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 
 from app.cli import COMMANDS, arkusz
-from app.dialogs import command_line
+from app.dialogs import completion
 from app.dialogs.help import _EXAMPLES
 from app.translations import DECIMAL_MARKS, system_language, use_language
 from arkusz.desk import commands
@@ -96,11 +96,11 @@ async def test_translated_examples_mean_what_the_english_ones_do(tmp_path, messa
 
 # Each list of words, and commands of which one takes any of them.
 WORDS = {
-    command_line._VERBS: ("{} 10 KGHM 279", "{} 007 price=278", "{} 007"),
-    command_line._PRICES: ("buy 10 KGHM {} open",),
-    command_line._OPTIONS: ("buy 10 KGHM 279 {}",),
-    command_line._CHANGES: ("amend 007 {}",),
-    command_line._ALL: ("cancel {}",),
+    completion._VERBS: ("{} 10 KGHM 279", "{} 007 price=278", "{} 007"),
+    completion._PRICES: ("buy 10 KGHM {} open",),
+    completion._OPTIONS: ("buy 10 KGHM 279 {}",),
+    completion._CHANGES: ("amend 007 {}",),
+    completion._ALL: ("cancel {}",),
     next(example for example, _meaning in _EXAMPLES if example.endswith("=")): ("buy 10 KGHM 279 {}",),
 }
 VALUES = {"until=": "16:30", "otp=": "p", "account=": "cash"}

@@ -46,6 +46,19 @@ class User:
         self.burst(*text)
         await self.settle()
 
+    def where(self, text):
+        """The last place of this text on the first line that has it."""
+        return next((line.rindex(text), row) for row, line in enumerate(self.text().splitlines()) if text in line)
+
+    def mouse(self, kind, x, y):
+        self.terminal.post_message(kind(None, x, y, 0, 0, 1, False, False, False, screen_x=x, screen_y=y))
+
+    async def click(self, text, right=0):
+        x, y = self.where(text)
+        self.mouse(events.MouseDown, x + right, y)
+        self.mouse(events.MouseUp, x + right, y)
+        await self.settle()
+
     async def settle(self):
         handled = asyncio.Event()
         self.terminal.call_later(lambda: asyncio.get_running_loop().call_later(0.001, handled.set))

@@ -1,10 +1,9 @@
-"""The screens' tabs, and the footer's keys."""
+"""The screens' tabs."""
 
 from collections.abc import Callable, Sequence
 
 from widgets.bar import InfoBar
-from widgets.hints import Hint, hint_parts
-from widgets.lines import Line, as_many_as_fit, fit, joined, spread, toned, width_of
+from widgets.lines import Line, as_many_as_fit, joined, spread, toned, width_of
 from widgets.style_cache import StyleCache
 
 
@@ -41,18 +40,3 @@ class Tabs(InfoBar):
             ]
             parts.append(toned(part, "selected") if shown else part)
         return parts
-
-
-class Footer(InfoBar):
-    """The last hint is never left out."""
-
-    pace = 0.2
-
-    def __init__(self, style_cache: StyleCache, hints: Callable[[], Sequence[Hint]]) -> None:
-        super().__init__(style_cache)
-        self._hints = hints
-
-    def draw(self, width: int, height: int) -> list[Line]:
-        *first, last = hint_parts(self._hints())
-        line = joined([as_many_as_fit(first, width - width_of(last) - 4), last])
-        return [toned(fit([(" ", ""), *line], width), "bar")]
