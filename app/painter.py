@@ -3,20 +3,22 @@
 import asyncio
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from app.layout import ScreenLayout
 from app.screen import TiledScreen
 from app.workspace import Workspace
 from arkusz.venues.protocol import Channel
-from widgets.quotes import LIST_PACE
 from widgets.tile import Tile
 
-_URGENT_PACE = 1 / 60
+_SELECTED_PACE = 1 / 60
+_ROW_PACE = 1 / 28
+_SWEEP_PACE = 1 / 8
 _LONGEST_YIELD = 0.03
 
 
 class Painter:
-    """The selected instrument is painted at once after a quiet spell; the rest of the market, a few times a second."""
+    """The book and the filter are painted at once after a quiet spell. A sweep, a few times a second, does the rest."""
 
     def __init__(
         self, workspace: Workspace, layout: ScreenLayout, tiled_screen: TiledScreen, fail: Callable[[Exception], None]
@@ -27,18 +29,24 @@ class Painter:
         self._fail = fail
         self._timer: asyncio.TimerHandle | None = None
         self._due = float("inf")
-        self._painted = self._swept = self._not_before = 0.0
+        self._painted = self._selected_painted = self._swept = self._not_before = 0.0
         self._selected = ""
         self._everything = True
-        self._urgent = False
+        self._sweep_wanted = self._selected_changed = False
+        self._request_left = asyncio.Event()
         self._repainted: dict[Tile, float] = {}
 
     def on_desk_change(self, isins: set[str]) -> None:
         if self._selected in isins:
-            self._urgent = True
-            self._wake(self._painted + _URGENT_PACE)
+            self._selected_changed = True
+            self._wake(self._selected_painted + _SELECTED_PACE)
+        elif not isins.isdisjoint(self._workspace.panels.filter.in_view):
+            self._wake(self._painted + _ROW_PACE)
+        elif isins:
+            self._wake(self._swept + _SWEEP_PACE)
         else:
-            self._wake(self._swept + (LIST_PACE if isins else _URGENT_PACE))
+            self._sweep_wanted = True
+            self._wake(self._swept + _SELECTED_PACE)
 
     def on_input(self) -> None:
         """Anything may have changed."""
@@ -46,16 +54,21 @@ class Painter:
         self._wake(0.0)
 
     def on_widget_change(self) -> None:
-        self._urgent = False
+        self._sweep_wanted = True
         self._wake(0.0)
 
-    def yield_to_request(self) -> None:
+    async def yield_to_request(self) -> None:
         """A paint takes milliseconds, which an order on its way to the socket should not wait for."""
         self._not_before = time.monotonic() + _LONGEST_YIELD
+        self._request_left.clear()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_LONGEST_YIELD):
+                await self._request_left.wait()
 
     def on_frames(self, channel: Channel, frames: Sequence[bytes]) -> None:
         if channel == "request" and self._not_before:
             self._not_before = 0.0
+            self._request_left.set()
             self._wake(0.0)
 
     def stop(self) -> None:
@@ -82,31 +95,29 @@ class Painter:
             self._fail(error)
 
     def _paint(self) -> None:
-        now, panels, tiled_screen = time.monotonic(), self._workspace.panels, self._screen
-        sweep = self._everything or not self._urgent or now - self._swept >= LIST_PACE
-        everything, self._everything, self._urgent = self._everything, False, False
+        now, workspace, tiled_screen = time.monotonic(), self._workspace, self._screen
+        book, quotes = workspace.panels.book, workspace.panels.filter
+        everything, dialog = self._everything, workspace.shown_dialog
+        sweep = everything or self._sweep_wanted or now - self._swept >= _SWEEP_PACE
+        self._everything = self._sweep_wanted = False
         if sweep:
             self._swept = now
-            if dialog := self._workspace.shown_dialog:
+            if dialog:
                 dialog.catch_up()
             if everything or dialog:
                 self._screen_layout.footer.relabel()
             tiled_screen.arrange_tiles(self._screen_layout.tiles(tiled_screen.size))
-        waiting, changed = not sweep or self._workspace.shown_dialog is not None, {}
-        for panel in (
-            tiled_screen.tiles
-            if sweep
-            else [each for each in (panels.book, panels.filter) if each in tiled_screen.tiles]
-        ):
-            if not everything and not panel.blank and now - self._repainted.get(panel, 0.0) < panel.pace:
+        waiting, patches = not sweep or dialog is not None, {}
+        for tile in tiled_screen.tiles if sweep else [each for each in (book, quotes) if each in tiled_screen.tiles]:
+            if not everything and not tile.blank and now - self._repainted.get(tile, 0.0) < tile.pace:
                 waiting = True
-            elif (everything or panel.outdated) and (rows := panel.repaint()):
-                self._repainted[panel] = now
-                changed[panel] = rows
-            waiting |= panel.animating
-        tiled_screen.show(changed)
+            elif (everything or tile.outdated) and (drawn := tile.repaint()):
+                self._repainted[tile], patches[tile] = now, drawn
+            waiting |= tile.animating
+        tiled_screen.show(patches)
         self._painted = now
-        selected = panels.filter.selected
-        self._selected = selected.isin if selected else ""
+        if self._selected_changed:
+            self._selected_painted, self._selected_changed = now, False
+        self._selected = selected.isin if (selected := quotes.selected) else ""
         next_second = now + 1.0 - time.time() % 1.0
-        self._wake(min(self._swept + LIST_PACE, next_second) if waiting else next_second)
+        self._wake(min(self._swept + _SWEEP_PACE, next_second) if waiting else next_second)

@@ -3,17 +3,24 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar
 
+from rich.color import ColorSystem
+from rich.console import Console
 from textual import messages, on
+from textual._compositor import CompositorUpdate
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.geometry import NULL_OFFSET, NULL_SPACING, Region, Size
+from textual.geometry import NULL_OFFSET, NULL_SPACING, Offset, Region, Size
 from textual.layout import ArrangeResult, Layout, WidgetPlacement
 from textual.screen import Screen
+from textual.strip import Strip
 from textual.widget import Widget
+from textual.widgets._select import SelectOverlay
 
 from app.tiling import Tiles
+from widgets.lines import Line, width_of
 from widgets.panel import Panel
-from widgets.tile import Tile
+from widgets.style_cache import StyleCache
+from widgets.tile import Patch, Tile
 
 
 class _TileLayout(Layout):
@@ -26,6 +33,25 @@ class _TileLayout(Layout):
         return [WidgetPlacement(region, NULL_OFFSET, NULL_SPACING, panel) for panel, region in self.tiles.items()]
 
 
+class _Patches(CompositorUpdate):
+    """Tiles do not overlap, so the compositor's cutting and layering would be wasted on these."""
+
+    def __init__(self, placed: Sequence[tuple[Offset, Line]], style_cache: StyleCache) -> None:
+        self._placed = placed
+        self._style_cache = style_cache
+
+    def render_segments(self, console: Console) -> str:
+        codes, parts = self._style_cache.escape_codes, []
+        for (x, y), spans in self._placed:
+            parts.append(f"\x1b[{y + 1};{x + 1}H")
+            parts += [(codes.get(tone) or self._code(tone, console)) + text for text, tone in spans if text]
+        return "".join(parts) + "\x1b[0m"
+
+    def _code(self, tone: str, console: Console) -> str:
+        attributes = Strip.render_ansi(self._style_cache[tone], console._color_system or ColorSystem.TRUECOLOR)
+        return self._style_cache.escape_codes.setdefault(tone, f"\x1b[0;{attributes}m")
+
+
 class TiledScreen(Screen[None], inherit_bindings=False):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "copy_text", show=False)]
@@ -33,6 +59,7 @@ class TiledScreen(Screen[None], inherit_bindings=False):
     def __init__(
         self,
         widgets: Sequence[Widget],
+        style_cache: StyleCache,
         on_resize: Callable[[], None],
         on_widget_change: Callable[[], None],
         on_mouse: Callable[[Tile.Clicked | Panel.Scrolled], None],
@@ -40,6 +67,7 @@ class TiledScreen(Screen[None], inherit_bindings=False):
         self._tile_layout = _TileLayout()
         super().__init__()
         self._widgets = widgets
+        self._style_cache = style_cache
         self._resized = on_resize
         self._widget_changed = on_widget_change
         self._mouse_used = on_mouse
@@ -80,22 +108,28 @@ class TiledScreen(Screen[None], inherit_bindings=False):
                     panel.place(region.size)
             self._tile_layout.tiles, self._rearranged = tiles, True
 
-    def show(self, rows: Mapping[Tile, Sequence[int]]) -> None:
-        """Put these rows on the terminal now.
+    def show(self, patches: Mapping[Tile, Sequence[Patch]]) -> None:
+        """Put these on the terminal now.
 
         `Widget.refresh` would take three messages and wait for a 60 Hz timer. This calls what that ends in, which is
         private to Textual, and is why Textual is pinned to one minor version.
         """
-        visible = self._compositor.size.region.intersection(self.size.region)  # they differ during a resize
-        for panel, changed in rows.items():
-            x, y, width, _height = self.tiles[panel]
-            regions = (Region(x, y + row, width, 1).intersection(visible) for row in changed)
-            self._compositor._dirty_regions.update(region for region in regions if region.area)
+        placed = [(self.tiles[tile].offset + patch[:2], patch.spans) for tile in patches for patch in patches[tile]]
+        compositor = self._compositor
+        is_settled = not (self._rearranged or self._layout_required or self.app._batch_count)
+        if is_settled and compositor.size == self.app.size and not isinstance(self.focused, SelectOverlay):
+            if placed:
+                self.app._display(self, _Patches(placed, self._style_cache))  # type: ignore[arg-type]
+        else:  # something may lie over them, or have moved
+            visible = compositor.size.region.intersection(self.size.region)  # they differ during a resize
+            regions = (Region(*place, width_of(spans), 1).intersection(visible) for place, spans in placed)
+            compositor._dirty_regions.update(region for region in regions if region.area)
         if self._rearranged:
             self._rearranged, self._layout_required = False, True
             self._clear_arrangement_cache()
-        self._on_timer_update()
-        if self._compositor._dirty_regions:
+        if self._layout_required or self._dirty_widgets:
+            self._on_timer_update()
+        if compositor._dirty_regions and not self.app._batch_count:
             self._compositor_refresh()
 
     def redraw_all(self) -> None:

@@ -58,6 +58,7 @@ class Terminal(App[None], inherit_bindings=False):
         layout = self._screen_layout = ScreenLayout(self.workspace)
         self.tiled_screen = TiledScreen(
             [*layout.all_tiles(), layout.footer],
+            self._tones,
             lambda: self._painter.on_input(),
             lambda: self._painter.on_widget_change(),
             self._on_tile_mouse,
@@ -168,13 +169,10 @@ class Terminal(App[None], inherit_bindings=False):
 
     @contextmanager
     def _acting(self) -> Iterator[None]:
-        in_flight, frames = self._desk.in_flight, self._desk.state.frames.count
         try:
             yield
         except ArkuszError as error:
             self.workspace.say(str(error), Topic.WARNING)
-        if self._desk.in_flight > in_flight and self._desk.state.frames.count == frames:  # it has not left already
-            self._painter.yield_to_request()
 
     async def _press(self, event: events.Key) -> None:
         name, focused = key_name(event.key, event.character), self.focused
@@ -182,9 +180,12 @@ class Terminal(App[None], inherit_bindings=False):
         if focused and (text := typed_text(name)) and focused.check_consume_key(name, text):
             focused.post_message(events.Key(name, text).stop())
             return
+        in_flight, frames = self._desk.in_flight, self._desk.state.frames.count
         with self._acting():
             if not await self._check_bindings(name, priority=True):
                 await self._check_bindings(name)
+        if self._desk.in_flight > in_flight and self._desk.state.frames.count == frames:  # it has not left already
+            await self._painter.yield_to_request()
 
     def _widget_under(self, event: events.MouseEvent) -> Widget | None:
         try:

@@ -29,8 +29,6 @@ _FARTHEST_STEP = 50
 class Book(Panel):
     """The cursor is a price, and stays on it while the market moves. It follows an order that a key has acted on."""
 
-    pace = 1 / 60
-
     def __init__(
         self,
         style_cache: StyleCache,

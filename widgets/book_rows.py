@@ -15,6 +15,8 @@ from widgets.lines import Line, Span, toned
 
 Mine = dict[tuple[Side, Decimal], int]
 
+_RUNGS_KEPT = 500
+
 
 class BookRows:
     """Serves one instrument at one size. Its columns only grow, so that they do not jitter."""
@@ -29,6 +31,8 @@ class BookRows:
         self._size_width = max(len(_("Size")), len(_("Bid")), len(_("Ask")), 4)
         self._orders_width = 1
         self._mine_width = len(_("Mine"))
+        self._look: object = None
+        self._rungs: dict[Decimal | str, tuple[object, Line]] = {}
 
     def prepare(self, quote: Quote, mine: Mine, cursor: Decimal | None, width: int, *, stale: bool) -> None:
         self._mine, self._cursor, self._width, self._stale = mine, cursor, width, stale
@@ -40,6 +44,9 @@ class BookRows:
         self._size_width = max(self._size_width, len(format_quantity(self._largest)))
         self._orders_width = max(self._orders_width, len(str(max((level.orders or 0 for level in levels), default=0))))
         self._mine_width = max(self._mine_width, len(format_quantity(max(mine.values(), default=0))))
+        widths = width, self._price_width, self._size_width, self._orders_width, self._mine_width
+        if (look := (mine, stale, self._decimals, widths)) != self._look or len(self._rungs) > _RUNGS_KEPT:
+            self._look, self._rungs = look, {}
 
     def ladder_header(self) -> Line:
         room = self._ladder_room()
@@ -48,6 +55,12 @@ class BookRows:
 
     def rung(self, price: Decimal | str, bid: Level | None, ask: Level | None, *, skips: bool = False) -> Line:
         """`skips` marks that empty ticks below this one are left out."""
+        shown = bid, ask, (bid or ask) and self._largest, skips, price == self._last, price == self._cursor
+        if (known := self._rungs.get(price)) is None or known[0] != shown:
+            known = self._rungs[price] = shown, self._rung(price, bid, ask, skips)
+        return known[1]
+
+    def _rung(self, price: Decimal | str, bid: Level | None, ask: Level | None, skips: bool) -> Line:
         room = self._ladder_room()
         tone = "up" if bid and not ask else "down" if ask and not bid else "" if bid else "muted"
         text, traded = figures.price(price, self._decimals)[0], price == self._last

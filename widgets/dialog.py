@@ -10,7 +10,7 @@ from textual.widget import Widget
 from arkusz.language import N_, _
 from widgets.lines import Line, wrap
 from widgets.style_cache import StyleCache
-from widgets.tile import Tile
+from widgets.tile import Patch, Tile
 from widgets.wrapped_text import WrappedText
 
 BACK = Binding("escape", "app.go_back", N_("Back"), key_display="Esc")
@@ -79,7 +79,7 @@ class Dialog(Tile, can_focus=True):
         for text in self.query(WrappedText):
             text.update()
 
-    def repaint(self) -> list[int]:
+    def repaint(self) -> list[Patch]:
         below = self.rows_needed(self.extent.width) - self.extent.height - self.scroll_offset.y
         caption = _("↓ {count} more").format(count=below) if below > 0 and not self.fills_screen else ""
         if caption != (self.border_subtitle or ""):

@@ -11,16 +11,17 @@ Line = Sequence[Span]
 
 _NUMBER_AT_END = re.compile(r"[0-9](?:[0-9.,:]| (?=[0-9]))*$")
 _NUMBER_GOES_ON = re.compile(r"[.,: ]?[0-9]")
+_ONE_CELL_EACH = re.compile(r"[ -~\xa0-\xac\xae-\u017f–•…←-↓─-◼]*")  # Latin letters, arrows, frames and blocks
 # A number with spaces between its thousands is one word.
 _WORDS = re.compile(r"(?:[0-9] (?=[0-9]{3}(?![0-9]))|[^ ])+ *| +")
 
 
 def text_width(text: str) -> int:
-    return len(text) if text.isascii() else cell_len(text)
+    return len(text) if text.isascii() or _ONE_CELL_EACH.fullmatch(text) else cell_len(text)
 
 
 def width_of(line: Line) -> int:
-    return sum(text_width(text) for text, _tone in line)
+    return text_width("".join([text for text, _tone in line]))
 
 
 def shorten(text: str, width: int) -> str:
@@ -37,6 +38,8 @@ def shorten(text: str, width: int) -> str:
 
 def fit(line: Line, width: int, filler: str = "") -> list[Span]:
     """Exactly `width` cells: shortened, or padded in the tone `filler`."""
+    if (spare := width - width_of(line)) >= 0:
+        return [*line, (" " * spare, filler)] if spare else list(line)
     fitted = []
     for text, tone in line:
         size = text_width(text)

@@ -14,7 +14,7 @@ from widgets import figures
 from widgets.lines import Line
 from widgets.style_cache import StyleCache
 from widgets.table import Cells, Column, Table
-from widgets.tile import Tile
+from widgets.tile import Patch, Tile
 
 _LONGEST_BODY = 100_000
 
@@ -75,7 +75,7 @@ class NewsReader(Tile):
     def move(self, rows: int) -> None:
         self.scroll_relative(y=rows, animate=False, immediate=True)
 
-    def repaint(self) -> list[int]:
+    def repaint(self) -> list[Patch]:
         self.set_class(self.active, "-active")
         if self.outdated:
             item = self._item()

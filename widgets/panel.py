@@ -7,7 +7,7 @@ from textual.strip import Strip
 
 from widgets.lines import Line, Span, fit, paragraphs, width_of
 from widgets.style_cache import StyleCache
-from widgets.tile import Tile
+from widgets.tile import Patch, Tile
 
 
 class Panel(Tile):
@@ -25,7 +25,7 @@ class Panel(Tile):
         self._style_cache = style_cache
         self._body: list[Line | None] = []
         self._edges: object = None
-        self._strips: list[Strip] = []
+        self._rows_drawn: list[list[Span]] = []
 
     def draw(self, width: int, height: int) -> list[Line]:
         raise NotImplementedError
@@ -47,35 +47,43 @@ class Panel(Tile):
     def place(self, size: Size) -> None:
         super().place(size)
         self._body, self._edges = [None] * self.inner.height, None
-        self._strips = [Strip.blank(size.width, self._style_cache[""])] * size.height
+        self._rows_drawn = [[(" " * size.width, "")]] * size.height
 
-    def repaint(self) -> list[int]:
+    def repaint(self) -> list[Patch]:
         width, height = self.inner
         if not (width and height):
             return []
         lines = self.draw(width, height)
-        changed = super().repaint()
-        if self.framed and (edges := (self.frame_tone(), self.heading(), self.caption())) != self._edges:
-            if not isinstance(self._edges, tuple) or edges[0] != self._edges[0]:
+        patches, tone = super().repaint(), self.frame_tone()
+        if self.framed and (edges := (tone, self.heading(), self.caption())) != self._edges:
+            if not isinstance(self._edges, tuple) or tone != self._edges[0]:
                 self._body = [None] * height
             self._edges = edges
-            for row, edge in ((0, self._edge("╭╮", edges[1])), (height + 1, self._edge("╰╯", edges[2], right=True))):
-                if (strip := self._strip(edge)) != self._strips[row]:
-                    self._strips[row] = strip
-                    changed.append(row)
-        tone = self.frame_tone()
-        for index in range(height):
+            patches += self._replace(0, self._edge("╭╮", edges[1]))
+            patches += self._replace(height + 1, self._edge("╰╯", edges[2], right=True))
+        for index, before in enumerate(self._body):
             line = lines[index] if index < len(lines) else ()
-            if line != self._body[index]:
-                self._body[index] = line
-                spans = fit(line, width)
-                row = index + self.framed
-                self._strips[row] = self._strip([("│ ", tone), *spans, (" │", tone)] if self.framed else spans)
-                changed.append(row)
-        return changed
+            if line is not before and line != before:
+                self._body[index], spans = line, fit(line, width)
+                framed = [("│ ", tone), *spans, (" │", tone)] if self.framed else spans
+                patches += self._replace(index + self.framed, framed)
+        return patches
+
+    def _replace(self, row: int, spans: list[Span]) -> list[Patch]:
+        """Without the spans at either end that are as they were."""
+        before, self._rows_drawn[row] = self._rows_drawn[row], spans
+        start, most = 0, min(len(before), len(spans))
+        while start < most and before[start] == spans[start]:
+            start += 1
+        same = 0
+        while start + same < most and before[-1 - same] == spans[-1 - same]:
+            same += 1
+        changed = spans[start : len(spans) - same]
+        return [Patch(width_of(spans[:start]), row, changed)] if changed else []
 
     def render_line(self, y: int) -> Strip:
-        return self._strips[y] if y < len(self._strips) else Strip.blank(self.extent.width, self._style_cache[""])
+        spans = self._rows_drawn[y] if y < len(self._rows_drawn) else [(" " * self.extent.width, "")]
+        return Strip([Segment(text, self._style_cache[tone]) for text, tone in spans if text], self.extent.width)
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """Past Textual's own cache: the strips are finished, with no border, padding or filter to add."""
@@ -95,10 +103,6 @@ class Panel(Tile):
         label: list[Span] = [(" ", ""), *fit(text, min(width_of(text), room - 2)), (" ", "")] if text else []
         rule = ("─" * (room - width_of(label)), tone)
         return [(f"{corners[0]}─", tone), *([rule, *label] if right else [*label, rule]), (f"─{corners[1]}", tone)]
-
-    def _strip(self, spans: Line) -> Strip:
-        style_cache = self._style_cache
-        return Strip([Segment(text, style_cache[tone]) for text, tone in spans if text], self.extent.width)
 
 
 def advice(text: str, width: int) -> list[Line]:

@@ -18,9 +18,9 @@ from widgets.lines import Line, Span, shorten
 from widgets.style_cache import StyleCache
 from widgets.table import Cells, Column, Table
 
-LIST_PACE = 0.125
-"""How often rows other than the selected one are redrawn, in seconds."""
 _FLASH_SECONDS = 0.4
+_ANIMATION_SECONDS = 0.1
+_LOOK_SECONDS = 0.25
 _SORT_SECONDS = 3.0
 _SPARK_SECONDS = 5.0
 _SPARK_WIDTH = 16
@@ -38,7 +38,7 @@ SORTINGS: dict[str, Callable[[Quote], Decimal | str] | None] = {
 class _Row(NamedTuple):
     quote: Quote
     revision: int
-    last: Decimal | None
+    shown: tuple[object, ...]
     flash_until: float
     cells: Cells
 
@@ -78,9 +78,12 @@ class QuoteTable(Table[Instrument]):
         self._sparks: dict[str, tuple[float, str]] = {}
         self._look: object = None
         self._stale = False
-        self._now = self._all_drawn = 0.0
-        self._board_revision = -1
-        self._urgent: Instrument | None = None
+        self._now = self._next_look = 0.0
+        self._basis: object = None
+        self._looked_at = -1
+        self._optional: set[str] = set()
+        self.in_view: set[str] = set()
+        """The ISINs of the rows that were last drawn."""
 
     def next_sorting(self) -> None:
         names = list(SORTINGS)
@@ -100,15 +103,9 @@ class QuoteTable(Table[Instrument]):
         return item.isin
 
     def version(self) -> object:
-        state, selected = self._state, self.selected
-        behind = self.animating or state.quotes.revision != self._board_revision
-        return (
-            self._watchlist.revision,
-            state.link.stale,
-            state.positions.revision,
-            selected and state.quotes.quote(selected).revision,
-            behind and time.monotonic() - self._all_drawn >= LIST_PACE,
-        )
+        state = self._state
+        due = self.animating and time.monotonic() // _ANIMATION_SECONDS
+        return self._watchlist.revision, state.link.stale, state.positions.revision, state.quotes.revision, due
 
     def heading(self) -> Line:
         watchlist = self._watchlist
@@ -122,27 +119,24 @@ class QuoteTable(Table[Instrument]):
 
     def draw(self, width: int, height: int) -> list[Line]:
         state, self._now = self._state, time.monotonic()
-        self._stale = state.link.stale
-        if self._now - self._all_drawn >= LIST_PACE or not self._cache:
+        self._stale, self.in_view = state.link.stale, set()
+        basis = (state.positions.revision, state.accounts.revision, self._watchlist.revision)
+        if self._now >= self._next_look or basis != self._basis:
+            self._next_look, self._basis = self._now + _LOOK_SECONDS, basis
+            self._held, self._looked_at = self._valuation.held(), state.quotes.revision
             quotes = filter(None, (state.quotes.by_isin.get(each.isin) for each in self._watchlist.instruments))
-            self.use_columns(
-                QuoteTable.columns if all(map(figures.is_usual, quotes)) else (*QuoteTable.columns, _PHASE)
-            )
-        self._held = self._valuation.held()
-        look = (self._stale, self.shows("phase"), self.shows("day"), state.catalog, self._held)
+            usual = all(map(figures.is_usual, quotes))
+            self.use_columns(QuoteTable.columns if usual else (*QuoteTable.columns, _PHASE))
+        self.animating = self._looked_at != state.quotes.revision
+        look = (self._stale, self._shown, state.catalog, self._held)
         if look != self._look:
             self._look, self._cache = look, {}
-        everything = self._now - self._all_drawn >= LIST_PACE or not self._cache
-        if everything:
-            self._all_drawn, self._board_revision, self.animating = self._now, state.quotes.revision, False
-        self._urgent = None if everything else self.selected
+            self._optional = {name for name in ("phase", "day", "high") if self.shows(name)}
         lines = super().draw(width, height)
-        if look[1:3] != (self.shows("phase"), self.shows("day")):  # the columns have just been chosen
-            return self.draw(width, height)
-        self.animating |= state.quotes.revision != self._board_revision
-        return lines
+        return lines if look[1] == self._shown else self.draw(width, height)  # the columns have just been chosen
 
     def cells(self, item: Instrument) -> Cells:
+        self.in_view.add(item.isin)
         row, quote = self._cache.get(item.isin), self._state.quotes.by_isin.get(item.isin)
         if quote is None or quote.refusal:
             waiting = not quote and not self._state.catalog.listed
@@ -150,17 +144,17 @@ class QuoteTable(Table[Instrument]):
                 "symbol": (item.symbol, "muted"),
                 "last": figures.NOTHING if waiting else (_("no quotes"), "warning"),
             }
-        if row and row.quote is quote:
-            unchanged = row.revision == quote.revision and not 0 < row.flash_until <= self._now
-            if unchanged or (self._urgent is not None and self._urgent is not item):
-                self.animating |= bool(row.flash_until) or not unchanged
-                return row.cells
         flash_until = row.flash_until if row and row.flash_until > self._now else 0.0
-        if row and row.last is not None and row.last != quote.last:
+        if row and row.quote is quote and row.revision == quote.revision and row.flash_until == flash_until:
+            self.animating |= bool(flash_until)
+            return row.cells
+        if row and row.shown[0] is not None and row.shown[0] != quote.last:
             flash_until = self._now + _FLASH_SECONDS
         self.animating |= bool(flash_until)
-        cells = self._cells(quote, flashing=bool(flash_until))
-        self._cache[item.isin] = _Row(quote, quote.revision, quote.last, flash_until, cells)
+        shown = (*_shown_of(quote), bool(flash_until))
+        # Most quotes change a deeper level of the book, or a size.
+        cells = row.cells if row and row.shown == shown else self._cells(quote, flashing=bool(flash_until))
+        self._cache[item.isin] = _Row(quote, quote.revision, shown, flash_until, cells)
         return cells
 
     def _cells(self, quote: Quote, *, flashing: bool) -> Cells:
@@ -177,14 +171,14 @@ class QuoteTable(Table[Instrument]):
             "volume": figures.quantity(quote.volume, "muted"),
             "phase": ("", "") if figures.is_usual(quote) else session,
         }
-        if self.shows("high") or not self._shown:
+        if "high" in self._optional or not self._shown:
             cells |= {
                 "high": figures.price(quote.high, decimals, "muted"),
                 "low": figures.price(quote.low, decimals, "muted"),
             }
-        if self.shows("day"):
+        if "day" in self._optional:
             cells["day"] = self._sparkline(quote)
-        if session[1] == "warning" and not self.shows("phase"):  # it matters more than the change
+        if session[1] == "warning" and "phase" not in self._optional:  # it matters more than the change
             cells["change"] = (shorten(session[0], 7), "warning")
         return {name: (text, "muted") for name, (text, _tone) in cells.items()} if self._stale else cells
 
@@ -198,3 +192,9 @@ class QuoteTable(Table[Instrument]):
             text = "".join(_SPARKS[round((each - low) / (high - low) * 5) if high > low else 2] for each in closes)
             self._sparks[quote.instrument.isin] = self._now + _SPARK_SECONDS, text
         return text, {1: "up-soft", 0: "muted", -1: "down-soft"}[figures.sign(quote.change_percent or 0)]
+
+
+def _shown_of(quote: Quote) -> tuple[object, ...]:
+    bid, ask = quote.slots[Side.BUY][0], quote.slots[Side.SELL][0]
+    prices = quote.last, bid and bid.price, ask and ask.price, quote.reference, quote.high, quote.low
+    return *prices, quote.volume, quote.phase, quote.status

@@ -15,10 +15,12 @@ class StyleCache(dict[str, Style]):
     def __init__(self, tones: Mapping[str, str]) -> None:
         super().__init__()
         self._tones = tones
+        self.escape_codes: dict[str, str] = {}
 
     def use(self, tones: Mapping[str, str]) -> None:
         self._tones = tones
         self.clear()
+        self.escape_codes.clear()
 
     def content(self, *lines: Line) -> Content:
         """For one of Textual's widgets, which has a background of its own."""

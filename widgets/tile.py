@@ -1,11 +1,23 @@
 """The base of everything that the tiling places and the painter keeps current."""
 
+from typing import NamedTuple
+
 from textual import events
 from textual.geometry import Size
 from textual.message import Message
 from textual.widget import Widget
 
+from widgets.lines import Line
+
 _NEVER_DRAWN = object()
+
+
+class Patch(NamedTuple):
+    """Part of a row, at a place within its tile."""
+
+    x: int
+    y: int
+    spans: Line
 
 
 class Tile(Widget):
@@ -47,8 +59,8 @@ class Tile(Widget):
         """Take this size, and forget what was drawn."""
         self.extent, self._drawn_version = size, _NEVER_DRAWN
 
-    def repaint(self) -> list[int]:
-        """Returns the rows that it drew itself. Textual paints what it is given as widgets."""
+    def repaint(self) -> list[Patch]:
+        """Returns what it has drawn itself. Textual paints what it is given as widgets."""
         self._drawn_version = self.version()
         return []
 
