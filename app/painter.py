@@ -11,8 +11,8 @@ from app.workspace import Workspace
 from arkusz.venues.protocol import Channel
 from widgets.tile import Tile
 
-_SELECTED_PACE = 1 / 60
-_ROW_PACE = 1 / 28
+_SELECTED_PACE = 1 / 55
+_ROW_PACE = 1 / 25
 _SWEEP_PACE = 1 / 8
 _LONGEST_YIELD = 0.03
 

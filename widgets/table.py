@@ -46,6 +46,7 @@ class Table(Panel, Generic[Item]):
         self._shown: list[tuple[Column, str, int]] = []
         """Each with the gap before it and its width."""
         self._rows: dict[Hashable, tuple[Cells, str, Line]] = {}
+        self._header: Line = ()
         self._position = ""
 
     def items(self) -> Sequence[Item]:
@@ -106,7 +107,7 @@ class Table(Panel, Generic[Item]):
         keyed = [(self.key_of(item), self.cells(item)) for item in visible]
         self._measure([cells for key, cells in keyed if self._rows.get(key, (None,))[0] is not cells], keyed, width)
         rows = {}
-        lines = [self._line({each.name: (_(each.title), "muted") for each in self.columns}, "")] if header else []
+        lines = [self._header] if header else []
         for index, (key, cells) in enumerate(keyed, self._top):
             tone = ("selected" if self.active else "resting") if index == cursor and self.selectable else ""
             known = self._rows.get(key)
@@ -140,6 +141,7 @@ class Table(Panel, Generic[Item]):
         if grown:
             self._arrange(width - self.selectable)
             self._rows = {}
+            self._header = self._line({each.name: (_(each.title), "muted") for each in self.columns}, "")
 
     def _arrange(self, width: int) -> None:
         """Two numbers one space apart read as one with thousands, so spare columns go before the gap narrows."""
@@ -174,8 +176,9 @@ class Table(Panel, Generic[Item]):
         used = len(line)
         for column, gap, width in self._shown:
             text, tone = cells.get(column.name, _NO_CELL)
-            text = shorten(text, width)
-            padding = " " * (width - text_width(text))
+            if (size := text_width(text)) > width:
+                size = text_width(text := shorten(text, width))
+            padding = " " * (width - size)
             if tone.endswith("flash"):  # only the figure lights up
                 line += [(gap + padding, row_tone), (text, f"{row_tone} {tone}")]
             else:

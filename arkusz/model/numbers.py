@@ -3,6 +3,7 @@
 import re
 from datetime import date, time
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 
 from arkusz.errors import InputError
 from arkusz.language import _, decimal_mark
@@ -105,4 +106,9 @@ def format_money(amount: Decimal, *, signed: bool = False) -> str:
 
 def format_price(price: Decimal, decimals: int = 2) -> str:
     """`price` with at least `decimals` decimals. It is never rounded."""
-    return f"{price:.{max(decimals, decimals_of(price))}f}".replace(".", decimal_mark())
+    return _exactly(price, decimals).replace(".", decimal_mark())
+
+
+@lru_cache(maxsize=4096)
+def _exactly(price: Decimal, decimals: int) -> str:
+    return f"{price or Decimal(0):.{max(decimals, decimals_of(price))}f}"
