@@ -15,6 +15,7 @@ _SELECTED_PACE = 1 / 55
 _ROW_PACE = 1 / 25
 _SWEEP_PACE = 1 / 8
 _LONGEST_YIELD = 0.03
+_LONGEST_HOLD = 0.05
 
 
 class Painter:
@@ -48,28 +49,32 @@ class Painter:
             self._sweep_wanted = True
             self._wake(self._swept + _SELECTED_PACE)
 
-    def on_input(self) -> None:
-        """Anything may have changed."""
-        self._everything = True
-        self._wake(0.0)
-
-    def on_widget_change(self) -> None:
+    def on_input(self, *, everything: bool = True) -> None:
+        """Anything may have changed, or else only one of Textual's widgets."""
+        self._everything |= everything
         self._sweep_wanted = True
         self._wake(0.0)
 
+    def hold(self) -> None:
+        """A burst of keys is painted at its end, or now and then if it is a long one."""
+        self._not_before = self._not_before or time.monotonic() + _LONGEST_HOLD
+
+    def release(self) -> None:
+        if self._not_before:
+            self._not_before = 0.0
+            self._wake(0.0)
+
     async def yield_to_request(self) -> None:
         """A paint takes milliseconds, which an order on its way to the socket should not wait for."""
-        self._not_before = time.monotonic() + _LONGEST_YIELD
+        self.hold()
         self._request_left.clear()
         with suppress(TimeoutError):
             async with asyncio.timeout(_LONGEST_YIELD):
                 await self._request_left.wait()
 
     def on_frames(self, channel: Channel, frames: Sequence[bytes]) -> None:
-        if channel == "request" and self._not_before:
-            self._not_before = 0.0
+        if channel == "request":
             self._request_left.set()
-            self._wake(0.0)
 
     def stop(self) -> None:
         self._due = float("-inf")
@@ -88,6 +93,7 @@ class Painter:
         if time.monotonic() < self._not_before:
             self._wake(0.0)
             return
+        self._not_before = 0.0
         try:
             self._paint()
         except Exception as error:  # noqa: BLE001 - the event loop would log it, and leave old prices on the screen

@@ -98,6 +98,11 @@ class TiledScreen(Screen[None], inherit_bindings=False):
     def _pass_on(self, message: Tile.Clicked | Panel.Scrolled) -> None:
         self._mouse_used(message)
 
+    def _on_timer_update(self) -> None:
+        """Textual's own frame. The painter's comes sooner, and has the tiles ready."""
+        self._update_timer.pause()
+        self._widget_changed()
+
     def _reset_focus(self, widget: Widget, avoiding: list[Widget] | None = None) -> None:
         """Textual would move the focus to a neighbour of a field that was hidden, some keys later."""
 
@@ -127,8 +132,14 @@ class TiledScreen(Screen[None], inherit_bindings=False):
         if self._rearranged:
             self._rearranged, self._layout_required = False, True
             self._clear_arrangement_cache()
-        if self._layout_required or self._dirty_widgets:
-            self._on_timer_update()
+        if (
+            self._layout_required
+            or self._scroll_required
+            or self._repaint_required
+            or self._dirty_widgets
+            or self._callbacks
+        ):
+            super()._on_timer_update()
         if compositor._dirty_regions and not self.app._batch_count:
             self._compositor_refresh()
 

@@ -1,5 +1,6 @@
 """The Textual application: it runs the desk in a worker, and takes keys and clicks strictly in turn."""
 
+import asyncio
 from collections.abc import Callable, Coroutine, Iterator
 from contextlib import contextmanager
 from importlib.resources import files
@@ -60,7 +61,7 @@ class Terminal(App[None], inherit_bindings=False):
             [*layout.all_tiles(), layout.footer],
             self._tones,
             lambda: self._painter.on_input(),
-            lambda: self._painter.on_widget_change(),
+            lambda: self._painter.on_input(everything=False),
             self._on_tile_mouse,
         )
         self._painter: Painter = Painter(self.workspace, layout, self.tiled_screen, self._handle_exception)
@@ -100,10 +101,21 @@ class Terminal(App[None], inherit_bindings=False):
                 receiver = self.mouse_captured or self._widget_under(event)
             await super().on_event(event)
         if not isinstance(event, events.MouseMove):
-            if receiver and self.workspace.dialog is self.workspace.shown_dialog:
-                await handled_by(receiver)
-            await self._dialogs.follow()
-            self._painter.on_input()
+            await self._finish_input(receiver)
+
+    async def _finish_input(self, receiver: Widget | None) -> None:
+        workspace, painter = self.workspace, self._painter
+        painter.hold()
+        if receiver and workspace.dialog is workspace.shown_dialog:
+            await handled_by(receiver)
+        stays_in_dialog = workspace.dialog is not None and workspace.dialog is workspace.shown_dialog
+        await self._dialogs.follow()
+        self._screen_layout.footer.relabel()
+        painter.on_input(everything=not stays_in_dialog)
+        await asyncio.sleep(0)  # for the widgets to say what has changed, so that one frame shows it all
+
+    def on_idle(self) -> None:
+        self._painter.release()
 
     def simulate_key(self, key: str) -> None:
         """A click on the footer. It counts as a key from long ago, which sends nothing."""

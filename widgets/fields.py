@@ -31,6 +31,10 @@ class Field(Input):
         self._preselected: object = None
         self._click_enters = False
 
+    @property
+    def content_width(self) -> int:
+        return max(super().content_width, self.size.width)  # or each key would lay the whole screen out again
+
     def put(self, text: str) -> None:
         self.value = text
         self.cursor_position = len(text)

@@ -26,6 +26,7 @@ class Panel(Tile):
         self._body: list[Line | None] = []
         self._edges: object = None
         self._rows_drawn: list[list[Span]] = []
+        self._strips: dict[int, Strip] = {}
 
     def draw(self, width: int, height: int) -> list[Line]:
         raise NotImplementedError
@@ -46,6 +47,7 @@ class Panel(Tile):
 
     def place(self, size: Size) -> None:
         super().place(size)
+        self._strips.clear()
         self._body, self._edges = [None] * self.inner.height, None
         self._rows_drawn = [[(" " * size.width, "")]] * size.height
 
@@ -72,6 +74,7 @@ class Panel(Tile):
     def _replace(self, row: int, spans: list[Span]) -> list[Patch]:
         """Without the spans at either end that are as they were."""
         before, self._rows_drawn[row] = self._rows_drawn[row], spans
+        self._strips.pop(row, None)
         start, most = 0, min(len(before), len(spans))
         while start < most and before[start] == spans[start]:
             start += 1
@@ -82,8 +85,11 @@ class Panel(Tile):
         return [Patch(width_of(spans[:start]), row, changed)] if changed else []
 
     def render_line(self, y: int) -> Strip:
-        spans = self._rows_drawn[y] if y < len(self._rows_drawn) else [(" " * self.extent.width, "")]
-        return Strip([Segment(text, self._style_cache[tone]) for text, tone in spans if text], self.extent.width)
+        if y not in self._strips:
+            spans = self._rows_drawn[y] if y < len(self._rows_drawn) else [(" " * self.extent.width, "")]
+            segments = [Segment(text, self._style_cache[tone]) for text, tone in spans if text]
+            self._strips[y] = Strip(segments, self.extent.width)
+        return self._strips[y]
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """Past Textual's own cache: the strips are finished, with no border, padding or filter to add."""

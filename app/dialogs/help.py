@@ -15,7 +15,7 @@ from widgets.dialog import BACK, SCROLLING, Dialog
 from widgets.lines import Line, fit, wrap
 from widgets.wrapped_text import WrappedText
 
-_COLUMN = 74
+_COLUMN = 56
 _EXAMPLES = (
     (N_("buy 10 KGHM 276,05"), N_("A limit order for the day")),
     (N_("sell 2 FW20H2720 pkc wia"), N_("At any price, immediate or cancel")),
