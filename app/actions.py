@@ -50,6 +50,8 @@ GROUPS = {
         ),
         Action("status", ("r",), N_("Ask the broker for the order's status"), _WITH_ORDERS),
         Action("resolve", ("u",), N_("Settle an unknown order")),
+        Action("halt", ("H",), N_("Halt the orders of scripts, or lift the halt"), gives_way=True),
+        Action("guests", ("G",), N_("List the scripts that have joined"), gives_way=True),
         Action("send", ("y",), N_("Send what the review shows"), (REVIEW,)),
         Action("back", ("n",), N_("Back out of the review (Esc too)"), (REVIEW,)),
     ),

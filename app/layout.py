@@ -70,6 +70,10 @@ class ScreenLayout:
         notes: list[Line] = [[(_("read-only"), "warning")]] if state.policy.read_only else []
         if state.link.simulated and state.policy.mode is Mode.LIVE:
             notes.append([(_("simulator"), "warning")])
+        if guests := workspace.desk.guests:
+            names = guests[0].name + (f" +{len(guests) - 1}" if len(guests) > 1 else "")
+            halt = [(f" {workspace.keymap.label('halt')} ", "accent strong"), (_("halt"), "muted")]
+            notes.append([(f"⇄ {names}", "accent"), *(() if state.guests_halted else halt)])
         if account and (most := state.offer.operations_per_day):
             used = state.throttle.used(state.now().date(), account.number)
             notes.append([(_("ops") + f" {used}/{most}", "warning" if used > 0.9 * most else "muted")])

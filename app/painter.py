@@ -1,6 +1,7 @@
 """Decides when to paint. Every event has already been applied; only the painting is thinned."""
 
 import asyncio
+import contextvars
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -34,6 +35,7 @@ class Painter:
         self._selected = ""
         self._everything = True
         self._sweep_wanted = self._selected_changed = False
+        self._context: contextvars.Context | None = None
         self._request_left = asyncio.Event()
         self._repainted: dict[Tile, float] = {}
 
@@ -76,6 +78,11 @@ class Painter:
         if channel == "request":
             self._request_left.set()
 
+    def start(self) -> None:
+        """Whatever wakes it later, it paints in this context: Textual's, with the user's language and not a guest's."""
+        self._context = contextvars.copy_context()
+        self.on_input()
+
     def stop(self) -> None:
         self._due = float("-inf")
         if self._timer:
@@ -85,8 +92,8 @@ class Painter:
         if (when := max(when, self._not_before)) < self._due:
             if self._timer:
                 self._timer.cancel()
-            self._due = when
-            self._timer = asyncio.get_running_loop().call_later(max(when - time.monotonic(), 0), self._paint_or_fail)
+            self._due, delay = when, max(when - time.monotonic(), 0)
+            self._timer = asyncio.get_running_loop().call_later(delay, self._paint_or_fail, context=self._context)
 
     def _paint_or_fail(self) -> None:
         self._due = float("inf")
@@ -94,6 +101,10 @@ class Painter:
             self._wake(0.0)
             return
         self._not_before = 0.0
+        if self._screen.is_backed_up:
+            self.hold()
+            self._wake(0.0)
+            return
         try:
             self._paint()
         except Exception as error:  # noqa: BLE001 - the event loop would log it, and leave old prices on the screen

@@ -22,6 +22,8 @@ from widgets.panel import Panel
 from widgets.style_cache import StyleCache
 from widgets.tile import Patch, Tile
 
+_MOST_UNWRITTEN = 20
+
 
 class _TileLayout(Layout):
     name = "tiles"
@@ -105,6 +107,14 @@ class TiledScreen(Screen[None], inherit_bindings=False):
 
     def _reset_focus(self, widget: Widget, avoiding: list[Widget] | None = None) -> None:
         """Textual would move the focus to a neighbour of a field that was hidden, some keys later."""
+
+    @property
+    def is_backed_up(self) -> bool:
+        """The terminal is not taking output, as while text is selected in a Windows console."""
+        if (writer := getattr(self.app._driver, "_writer_thread", None)) is None:
+            return False
+        writer._queue.maxsize = 0  # or a write would block the event loop, and the desk with it
+        return bool(writer._queue.qsize() > _MOST_UNWRITTEN)
 
     def arrange_tiles(self, tiles: Tiles) -> None:
         if tiles != self.tiles:

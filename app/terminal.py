@@ -76,7 +76,7 @@ class Terminal(App[None], inherit_bindings=False):
     def on_mount(self) -> None:
         self._desk.publisher.changed.subscribe(self._painter.on_desk_change)
         self._desk.taps.append(self._painter.on_frames)
-        self._painter.on_input()
+        self._painter.start()
         self.set_timer(_TICKET_MOUNTED_AFTER, lambda: self._dialogs.mount(Ticket.of(self.workspace)))
 
     def on_unmount(self) -> None:

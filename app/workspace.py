@@ -7,7 +7,7 @@ from app.actions import ACCOUNT, ANYWHERE, CHART, ORDERS, PAGES, REPLAY, TRADE
 from app.keymap import Keymap
 from app.panels import Panels
 from arkusz.desk.desk import Desk
-from arkusz.desk.policy import Mode
+from arkusz.desk.policy import TERMINAL, Mode
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.accounts import Account
@@ -56,6 +56,8 @@ class Workspace:
         self.maximised: Tile | None = None
         self._focus = {page: self.panels.rings[page][0] for page in PAGES}
         self._preset_steps: dict[tuple[int, ...], int] = {}
+        self._halt_key = f"guests_halted:{profile.venue}"
+        desk.halt_guests(halted=bool(desk.preferences.recall(self._halt_key)))
         self.focus(self.focused)
         for notice in desk.notices.latest:
             self.notice_bar.show(notice)
@@ -113,6 +115,11 @@ class Workspace:
         """An answer to a key. It is shown, and not kept."""
         self.notice_bar.show(Notice(self.state.now(), topic, text))
 
+    def halt_guests(self, *, halted: bool) -> None:
+        """It holds over a restart of the terminal."""
+        self.desk.halt_guests(halted=halted)
+        self.desk.preferences.remember(self._halt_key, "yes" * halted)
+
     def preset(self, instrument: Instrument) -> int:
         presets = self.profile.sizes.presets(instrument)
         return presets[self._preset_steps.get(presets, 0) % len(presets)]
@@ -123,7 +130,7 @@ class Workspace:
 
     def _select_new_order(self, events: list[OrderEvent]) -> None:
         for event in events:
-            if isinstance(event, Submitted):
+            if isinstance(event, Submitted) and event.order.origin == TERMINAL:  # a script must not move the selection
                 self.panels.book.let_go_of_order()
                 self.panels.working.select(event.order.client_order_id)
                 self.panels.orders.select(event.order.client_order_id)
@@ -165,6 +172,10 @@ class Workspace:
         if self.shown_dialog and (number := self.shown_dialog.account):
             return accounts.get(number)
         try:
-            return accounts.default_for(instrument) if instrument else next(iter(accounts.all), None)
+            return (
+                accounts.default_for(instrument, self.state.policy.accounts)
+                if instrument
+                else next(iter(accounts.all), None)
+            )
         except InputError:
             return next(iter(accounts.all), None)  # the ticket explains it, if the user gets that far

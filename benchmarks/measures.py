@@ -1,11 +1,13 @@
 """Each measure yields rows of the report: what, the figure, its baseline, the target, and whether it is met."""
 
 import asyncio
+import os
 import sqlite3
 import statistics
+import subprocess
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +22,7 @@ from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.ports import Address
 from benchmarks import homes, market
 from benchmarks.feed import Feed, burst_slot
-from benchmarks.programs import SIZE, Program
+from benchmarks.programs import SIZE, Program, command
 
 Row = tuple[str, str, str, str, bool]
 RATE = 2000
@@ -55,12 +57,17 @@ def _delays(written: Sequence[float], seen: Iterable[tuple[float, int]]) -> list
     return delays[len(delays) // 15 :]
 
 
-def _under_load(name: str) -> _Load:
-    with Feed() as feed, homes.home() as home, Program(name, feed, home) as program:
+def _under_load(name: str, followers: int = 0) -> _Load:
+    with Feed() as feed, homes.home() as home, Program(name, feed, home) as program, ExitStack() as stack:
         settled(program)
+        joined = [stack.enter_context(Program("follower", feed, home)) for _each in range(followers)]
+        for follower in joined:
+            follower.wait_for("joined", since=0)
         feed.ask("stream", RATE)
         program.read_for(2)
         cpu = program.cpu_percent(30)
+        for follower in joined:
+            follower.read_for(0.01)  # raises if it has ended
         selected, rows = feed.ask("stop")
         program.wait_for_marker(len(selected) - 1, since=0)
         seen, turn = program.markers_seen(market.FIRST_ROW_MARKER), len(market.MARKED_ROWS)
@@ -86,6 +93,33 @@ def latency() -> Iterator[Row]:
     yield row("Any other row, median", rows, "≤ grid", rows[0] <= min(rows[1], medians[1]))
     both = f"grid {grid.cpu:.0f}%, table {table.cpu:.0f}%"
     yield "CPU at 2,000 frames/s", f"{ours.cpu:.0f}%", both, "≤ 1.2× grid", ours.cpu <= 1.2 * grid.cpu
+
+
+def _quote_command(feed: Feed, home: Path) -> float:
+    times = []
+    for _run in range(7):
+        began = time.monotonic()
+        arguments = [*command("arkusz", feed), "quote", market.SYMBOLS[0]]
+        subprocess.run(arguments, env={**os.environ, "ARKUSZ_HOME": str(home)}, check=True, capture_output=True)
+        times.append(time.monotonic() - began)
+    return statistics.median(times)
+
+
+def guests() -> Iterator[Row]:
+    with Feed() as feed, homes.home() as home:
+        alone = _quote_command(feed, home)
+        with Program("arkusz", feed, home) as program:
+            settled(program)
+            joined = _quote_command(feed, home)
+    yield "`arkusz quote` as a guest", ms(joined), f"alone {ms(alone)}", "≤ ½ alone", 2 * joined <= alone
+    followed, alone = (statistics.median(_under_load("arkusz", count).selected) for count in (3, 0))
+    yield (
+        "Selected price with three guests, median",
+        ms(followed),
+        f"no guest {ms(alone)}",
+        "≤ 1.5× no guest",
+        followed <= 1.5 * alone,
+    )
 
 
 def _sending(rate: int) -> float:
@@ -252,4 +286,6 @@ def tenfold() -> Iterator[Row]:
     )
 
 
-MEASURES = {measure.__name__: measure for measure in (latency, sending, burst, decoding, idle, start, memory, tenfold)}
+MEASURES = {
+    measure.__name__: measure for measure in (latency, guests, sending, burst, decoding, idle, start, memory, tenfold)
+}

@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from app.translations import use_language
 from tests.support.brokers import BROKERS
+from tests.support.holding import both_ways  # noqa: F401
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

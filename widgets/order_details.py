@@ -12,6 +12,7 @@ from arkusz.model.wording import describe, state_label
 from widgets import figures
 from widgets.hints import KeyNames
 from widgets.lines import Line, joined, paragraphs, wrap
+from widgets.orders import origin_of
 from widgets.panel import advice
 from widgets.style_cache import StyleCache
 from widgets.text_view import TextView
@@ -73,7 +74,8 @@ class OrderDetails(TextView):
         facts = [(_("Confirmed") if order.has_number else _("Asked"), describe(order.terms))]
         if change and change.operation is Operation.MODIFY:
             facts.append((_("Asked"), describe(change.asked)))
-        return [*facts, (_("Account"), order.terms.account)]
+        facts.append((_("Account"), order.terms.account))
+        return [*facts, (_("From"), origin)] if (origin := origin_of(order)) else facts
 
     def _fills(self, order: Order, width: int) -> list[Line]:
         decimals, now = self._state.quotes.decimals(order.terms.instrument), self._state.now()

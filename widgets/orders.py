@@ -3,6 +3,7 @@
 import time
 from collections.abc import Hashable, Sequence
 
+from arkusz.desk.policy import TERMINAL, origin_label
 from arkusz.desk.state import DeskState
 from arkusz.language import N_, _
 from arkusz.model.numbers import format_quantity
@@ -22,16 +23,17 @@ class DayOrders(Table[Order]):
     """Newest first."""
 
     columns: Sequence[Column] = (
-        Column("time", N_("Time"), spare=4),
-        Column("number", N_("Number"), 9, spare=2),
+        Column("time", N_("Time"), spare=5),
+        Column("number", N_("Number"), 9, spare=3),
         Column("side", N_("Side"), 4),
         Column("symbol", N_("Symbol"), 6),
         Column("filled", N_("Filled"), 7, right=True),
         Column("price", N_("Limit"), 7, right=True),
-        Column("average", N_("Avg price"), right=True, spare=5),
-        Column("validity", N_("Validity"), spare=3),
-        Column("account", N_("Account"), spare=6),
+        Column("average", N_("Avg price"), right=True, spare=6),
+        Column("validity", N_("Validity"), spare=4),
+        Column("account", N_("Account"), spare=7),
         Column("state", N_("State"), 11),
+        Column("origin", N_("From"), spare=2),
         Column("note", "", 0, elastic=True, spare=1),
     )
 
@@ -49,6 +51,12 @@ class DayOrders(Table[Order]):
         if self._items[0] != (version := (blotter.revision, int(time.monotonic()))):
             self._items = version, blotter.today()[::-1]
         return self._items[1]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        """Where they came from is said once any is not the terminal's."""
+        is_mixed = any(each.origin not in (TERMINAL, None) or each.is_external for each in self.items())
+        self.use_columns([each for each in type(self).columns if is_mixed or each.name != "origin"])
+        return super().draw(width, height)
 
     def key_of(self, item: Order) -> Hashable:
         return item.client_order_id
@@ -91,6 +99,7 @@ class DayOrders(Table[Order]):
             "validity": (validity_label(terms), "muted"),
             "account": (terms.account, "muted"),
             "state": (state_label(item), figures.STATUS_TONES.get(state, "muted")),
+            "origin": (origin_of(item), "muted" if item.origin == TERMINAL else "accent"),
             "note": note,
         }
 
@@ -124,3 +133,7 @@ class WorkingOrders(DayOrders):
 
     def invitation(self) -> str:
         return _("No working orders. Press {buy} to buy, {sell} to sell, or {command} to type one.")
+
+
+def origin_of(order: Order) -> str:
+    return _("elsewhere") if order.is_external else origin_label(order.origin or "")

@@ -100,6 +100,9 @@ class Banner(InfoBar):
             troubles.append(f"{link.detail}. " + (_("Trying again…") if retrying else ""))
         elif link.quotes_refusal:
             troubles.append(link.quotes_refusal)
+        if state.guests_halted:
+            message = _("Scripts are halted: only their cancels go. Press {key} to lift the halt.")
+            troubles.append(message.format(key=self._keys("halt")))
         if state.journal_error:
             troubles.append(_("The journal cannot be written. {reason}").format(reason=state.journal_error))
         if (waiting := len(state.throttle.queued_cancels)) and state.throttle.wait():

@@ -13,8 +13,8 @@ from app.cli import output
 from app.cli.options import Options, connection_options, json_option, pass_options
 from app.cli.sessions import start_for
 from app.crash import report_crash
-from arkusz.api import ArkuszError, Operation, Outcome, Result, Review, Session, snapshots
-from arkusz.api.running_desk import RunningDesk
+from arkusz.api import ArkuszError, Operation, Outcome, Result, Review, Session
+from arkusz.api.desk_calls import DeskCalls
 from arkusz.desk import commands
 from arkusz.files.console import discard_typed_ahead, has_keyboard
 from arkusz.language import N_, _, ngettext
@@ -61,25 +61,24 @@ class OrderCommand:
 
     async def _review_and_send(self) -> None:
         is_cancel = commands.is_cancel(self._text)
-        async with start_for(self._options, to_cancel=is_cancel) as running:
-            session = Session(running)
-            await (running.reconciled() if is_cancel else running.connected())  # a cancel needs no quotes
-            state, self._live = running.state, session.live
+        async with start_for(self._options, to_cancel=is_cancel) as (session, desk, _holder):
+            await (desk.reconciled() if is_cancel else desk.connected())  # a cancel needs no quotes
+            self._live = session.live
             if session.link.ready:
-                output.warn_of_unknown(snapshots.order(state, order) for order in state.blotter.open_orders())
+                output.warn_of_unknown(desk.open_orders())
             if commands.is_cancel_all(self._text):
-                await self._cancel_all(running, session)
+                await self._cancel_all(desk, session)
             else:
                 await self._offer(session, await session.review_command(self._text))
-            if is_cancel and state.journal_error:
-                output.remark(_("The journal cannot be written. {reason}").format(reason=state.journal_error))
+            if is_cancel and (error := desk.journal_error()):
+                output.remark(_("The journal cannot be written. {reason}").format(reason=error))
         told = [result.reason for result in self._results.values() if result.reason]
         output.pass_on(notice for notice in session.notices if not any(reason in notice.text for reason in told))
 
-    async def _cancel_all(self, running: RunningDesk, session: Session) -> None:
+    async def _cancel_all(self, desk: DeskCalls, session: Session) -> None:
         """Orders that the broker lists late are reviewed in their turn."""
-        async for cancels in running.cancel_all_rounds():
-            reviews = [await session.review_cancel(each.order.client_order_id) for each in cancels if each.order]
+        async for orders in desk.cancel_all_rounds():
+            reviews = [await session.review_cancel(order) for order in orders]
             await self._offer(session, reviews)
             if any(self._results[review].outcome is Outcome.NOT_SENT for review in reviews):
                 return

@@ -10,12 +10,14 @@ from msgspec import structs
 
 from app.cli import output
 from app.cli.options import Options, connection_options, pass_options
+from app.cli.sessions import purpose_of
 from app.crash import start_log
 from arkusz.api import ArkuszError, Status, VenueError
-from arkusz.api.connecting import open_session
+from arkusz.api.connection import reach
+from arkusz.desk.policy import origin_label
 from arkusz.language import N_, _
 from arkusz.model.clock import warsaw_now
-from arkusz.session.opening import only_copy
+from arkusz.session.opening import VenueHeldError, only_copy
 from arkusz.session.venues import VENUES
 from arkusz.settings.profile import Profile
 from arkusz.venues.protocol import Finding, Verdict
@@ -29,8 +31,7 @@ _USUAL_VENUE = "nol3"
 async def _findings(profile: Profile, options: Options) -> AsyncIterator[Finding]:
     kind = VENUES[profile.venue]
     with ExitStack() as stack:
-        if kind.diagnose:
-            stack.enter_context(only_copy(profile.venue))
+        if kind.diagnose and _lock_if_free(profile.venue, stack):
             recorder = options.record and Recorder(options.record, kind.recording_format(), warsaw_now, output.remark)
             findings = kind.diagnose(profile, stack.enter_context(closing(recorder)).tap if recorder else None)
         else:
@@ -39,17 +40,36 @@ async def _findings(profile: Profile, options: Options) -> AsyncIterator[Finding
             yield finding
 
 
+def _lock_if_free(venue: str, stack: ExitStack) -> bool:
+    try:
+        stack.enter_context(only_copy(venue))
+    except VenueHeldError:
+        return False
+    return True
+
+
 async def _through_the_desk(profile: Profile, options: Options) -> AsyncIterator[Finding]:
-    """For a venue that has no checks of its own."""
+    """For a venue that has no checks of its own, and for one whose holder they would log out."""
     check = _("Link")
     try:
-        read_only = structs.replace(profile, read_only=True)
-        async with open_session(read_only, record=options.record, paper=options.paper()) as session:
-            yield Finding(check, Verdict.OK, f"{session.offer.title}: {session.link.state.label}")
+        async with reach(structs.replace(profile, read_only=True), purpose_of(options)) as (session, desk, holder):
+            if holder:
+                yield Finding(
+                    _("Holder"), Verdict.OK, _("Joined {name}, whose link this is").format(name=origin_label(holder))
+                )
+            await desk.connected()
+            link = session.link
+            delay = "" if link.delay_ms is None else f", {_('delay')} {link.delay_ms} ms"
+            if link.stale:
+                yield Finding(
+                    check, Verdict.WARNING, _("The quotes are stale"), _("If that lasts, restart the broker's program")
+                )
+            else:
+                yield Finding(check, Verdict.OK, f"{session.offer.title}: {link.state.label}{delay}")
             check = _("Orders")
             orders = await session.orders()
     except VenueError as error:
-        yield Finding(check, Verdict.FAILED, str(error))
+        yield Finding(check, Verdict.FAILED, str(error), _("Close any other arkusz on this venue, and check again"))
         return
     text = _("Checked with the broker: {count}").format(count=len(orders))
     if unknown := sum(order.status is Status.UNKNOWN for order in orders):

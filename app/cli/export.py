@@ -1,7 +1,6 @@
 """`arkusz export`."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
 from contextlib import closing
 from datetime import date
 from functools import partial
@@ -12,18 +11,15 @@ import click
 from app.cli import output
 from app.cli.options import Options, connection_options, pass_options
 from app.cli.sessions import desk_for
-from arkusz.api.running_desk import RunningDesk, require
-from arkusz.api.session import STATEMENT_SECONDS
-from arkusz.errors import InputError, StoreError, VenueError
-from arkusz.exports.sheets import Sheet, fills_sheet, orders_sheet, positions_sheet
+from arkusz.errors import InputError, StoreError
+from arkusz.exports.sheets import fills_sheet, orders_sheet, positions_sheet
 from arkusz.exports.spreadsheet import check_target, write_csv
 from arkusz.language import N_, _
 from arkusz.model.clock import warsaw_now
 from arkusz.model.numbers import parse_date
+from arkusz.portfolio.valuation import ValuedPosition
 from arkusz.session.opening import data_folder
 from arkusz.store.journal import Journal
-
-_QUOTES_SECONDS = 3.0
 
 
 @click.command()
@@ -50,18 +46,16 @@ def export(
     days = _days(first, last)
     check_target(file)
     make = orders_sheet if what == "orders" else partial(fills_sheet, multipliers=profile.multipliers)
-
-    async def from_journal(running: RunningDesk) -> Sheet:
-        if error := running.state.journal_error:
-            raise StoreError(error)
-        return make(running.desk.storage.journal, *days)
-
     if offline:
         folder = data_folder(profile.venue, simulated=simulator)
-        with closing(_journal(folder)) as journal:
-            sheet, venue = make(journal, *days), folder.name
     else:
-        sheet, venue = asyncio.run(_connected(options, _positions if what == "positions" else from_journal))
+        folder, positions = asyncio.run(_connected(options, with_positions=what == "positions"))
+    if what == "positions":
+        sheet = positions_sheet(positions, warsaw_now())
+    else:
+        with closing(_journal(folder)) as journal:
+            sheet = make(journal, *days)
+    venue = folder.name
     write_csv(file, sheet.table(venue))
     for gap in sheet.gaps:
         output.remark(gap)
@@ -83,23 +77,12 @@ def _journal(folder: Path) -> Journal:
     return Journal(path)
 
 
-async def _connected(options: Options, make: Callable[[RunningDesk], Awaitable[Sheet]]) -> tuple[Sheet, str]:
-    """The sheet, once the broker has repeated the day, and the name of the venue whose journal that is."""
-
-    async with desk_for(options) as running:
-        await running.listed()
-        return await make(running), running.desk.storage.folder.name
-
-
-async def _positions(running: RunningDesk) -> Sheet:
-    state = running.state
-    require(state.offer, "statement")
-    if not await running.until(lambda: state.accounts.all, STATEMENT_SECONDS):
-        raise VenueError(_("The broker has not sent the statement yet, so no account is known"))
-
-    def all_quoted() -> bool:
-        quotes = (state.quotes.quote(each.position.instrument) for each in running.desk.valuation.all())
-        return all((quote.last and quote.reference) or quote.refusal for quote in quotes)
-
-    await running.until(all_quoted, _QUOTES_SECONDS)
-    return positions_sheet(running.desk.valuation.all(), state.now())
+async def _connected(options: Options, *, with_positions: bool) -> tuple[Path, list[ValuedPosition]]:
+    """The folder of the venue's journal, once the broker has repeated the day."""
+    async with desk_for(options) as desk:
+        folder = Path(await desk.journal_folder())
+        if with_positions:
+            return folder, await desk.valued_positions()
+        if error := desk.journal_error():
+            raise StoreError(error)
+        return folder, []

@@ -2,24 +2,53 @@
 
 import asyncio
 import gc
-from collections.abc import Callable
-from contextlib import AbstractAsyncContextManager
+from collections.abc import AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from importlib import import_module
 
 from app.cli.options import Options
 from app.crash import start_log
 from app.keymap import Keymap
+from arkusz.api.connection import Purpose, hold
+from arkusz.api.door.nameplate import read_nameplate
 from arkusz.desk.desk import Desk
-from arkusz.errors import InputError
+from arkusz.desk.policy import TERMINAL
+from arkusz.errors import InputError, VenueError
 from arkusz.files.console import has_keyboard
 from arkusz.language import _
-from arkusz.session.opening import open_desk
+from arkusz.session.opening import VenueHeldError
 from arkusz.settings.profile import Profile
 
 
 def run_terminal(options: Options) -> None:
     profile = options.load_profile()
-    show(profile, lambda: open_desk(profile, watch=options.watched(), record=options.record, paper=options.paper()))
+    purpose = Purpose(watch=options.watched(), record=options.record, paper=options.paper())
+
+    @asynccontextmanager
+    async def opened() -> AsyncIterator[Desk]:
+        try:
+            async with hold(profile, purpose) as (desk, _door):
+                yield desk
+        except VenueHeldError as error:
+            raise VenueError(_what_to_do(profile.venue) or str(error)) from error
+
+    show(profile, opened)
+
+
+def _what_to_do(venue: str) -> str:
+    if (nameplate := read_nameplate(venue)) is None:
+        return ""
+    if nameplate.name == TERMINAL:
+        message = _(
+            "Another arkusz terminal is open on the venue '{venue}'. Use that one, or quit it first. "
+            "Shell commands and scripts can run beside it"
+        )
+    else:
+        message = _(
+            "Another arkusz, {name}, holds the venue '{venue}'. Stop it, start the terminal, "
+            "and then run it again: it will join the terminal"
+        )
+    return message.format(venue=venue, name=nameplate.name)
 
 
 def show(profile: Profile, opened: Callable[[], AbstractAsyncContextManager[Desk]]) -> None:

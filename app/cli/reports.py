@@ -69,7 +69,7 @@ def _print_quotes(options: Options, symbols: Sequence[str], *, as_json: bool) ->
 
 def _follow_quotes(options: Options, symbols: Sequence[str]) -> None:
     async def run() -> None:
-        async with session_for(options, symbols) as session:
+        async with session_for(options, symbols, brief=False) as session:
             problems = (await _first_quotes(session))[1]
             output.pass_on(notice for notice in session.notices if notice.text not in problems)
             for problem in problems:  # its quotes may yet come, as they do when the session opens
@@ -140,7 +140,7 @@ def _report_command(name: str, fetch: Fetch[T], draw: Draw[T]) -> click.Command:
 
 orders = _report_command("orders", _orders, tables.orders)
 fills = _report_command("fills", _fills, tables.fills)
-statement = _report_command("statement", Session.accounts, tables.statement)
+statement = _report_command("statement", lambda session: session.accounts(), tables.statement)
 
 
 @click.command()

@@ -3,33 +3,43 @@
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
 
+import click
+
 from app.cli import output
 from app.cli.options import Options
 from app.crash import start_log
-from arkusz.api import Session, snapshots
-from arkusz.api.connecting import open_session, start_desk
-from arkusz.api.running_desk import RunningDesk
+from arkusz.api import Session
+from arkusz.api.connection import Connection, Purpose, open_session, reach
+from arkusz.api.desk_calls import DeskCalls
 
 
-def session_for(options: Options, watch: Sequence[str] = ()) -> AbstractAsyncContextManager[Session]:
-    profile = options.load_profile()
-    start_log()
-    return open_session(profile, watch=watch, record=options.record, paper=options.paper())
-
-
-def start_for(options: Options, *, to_cancel: bool = False) -> AbstractAsyncContextManager[RunningDesk]:
-    profile = options.load_profile()
-    start_log()
-    return start_desk(profile, record=options.record, paper=options.paper(), to_cancel=to_cancel)
+def purpose_of(options: Options, watch: Sequence[str] = (), *, brief: bool = True, to_cancel: bool = False) -> Purpose:
+    origin = f"arkusz {click.get_current_context().find_root().invoked_subcommand}"
+    return Purpose(
+        origin=origin, brief=brief, to_cancel=to_cancel, watch=watch, record=options.record, paper=options.paper()
+    )
 
 
 @asynccontextmanager
-async def desk_for(options: Options) -> AsyncIterator[RunningDesk]:
+async def session_for(options: Options, watch: Sequence[str] = (), *, brief: bool = True) -> AsyncIterator[Session]:
+    profile = options.load_profile()
+    start_log()
+    async with open_session(profile, purpose_of(options, watch, brief=brief)) as connection:
+        yield connection.session
+
+
+def start_for(options: Options, *, to_cancel: bool = False) -> AbstractAsyncContextManager[Connection]:
+    profile = options.load_profile()
+    start_log()
+    return reach(profile, purpose_of(options, to_cancel=to_cancel))
+
+
+@asynccontextmanager
+async def desk_for(options: Options) -> AsyncIterator[DeskCalls]:
     """For a command that needs more of the desk than a session shows. Its notices are passed on at the end."""
-    async with start_for(options) as running:
-        notices = running.desk.notices
+    async with start_for(options) as connection:
         try:
-            await running.connected()
-            yield running
+            await connection.desk.connected()
+            yield connection.desk
         finally:
-            output.pass_on(map(snapshots.notice, notices.latest))
+            output.pass_on(connection.session.notices)

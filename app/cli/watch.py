@@ -112,5 +112,5 @@ def _read(file: Path, options: Options) -> Reading:
 
 
 async def _venue_catalog(options: Options) -> Catalog:
-    async with desk_for(options) as running:  # its notices say so if the list did not come
-        return running.state.catalog
+    async with desk_for(options) as desk:  # its notices say so if the list did not come
+        return Catalog(desk.listed_instruments())

@@ -82,6 +82,10 @@ def leave_program(workspace: Workspace) -> None:
             count,
         )
         warnings.append(message.format(count=count))
+    if guests := workspace.desk.guests:
+        warnings.append(
+            _("These programs will lose their link: {names}").format(names=", ".join(each.name for each in guests))
+        )
     if not warnings:
         workspace.host.leave()
     elif not isinstance(workspace.dialog, Confirm):

@@ -7,7 +7,7 @@ from app.actions import ACTIONS, GROUPS, PAGES
 from app.dialogs.command_line import CommandLine
 from app.dialogs.help import Help
 from app.dialogs.picker import Entry, Picker
-from app.handlers import alerts, navigation, orders, positions, unknown_orders, watchlist
+from app.handlers import alerts, guests, navigation, orders, positions, unknown_orders, watchlist
 from app.workspace import Workspace
 from arkusz.language import _
 from arkusz.model.orders import Side
@@ -58,6 +58,8 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
     "copy": navigation.copy,
     "status": orders.ask_status,
     "resolve": unknown_orders.resolve,
+    "halt": guests.halt,
+    "guests": guests.list_guests,
     "search": navigation.search,
     "find": watchlist.find,
     "remove": watchlist.remove,

@@ -2,7 +2,7 @@
 
 from arkusz.api.connecting import connect
 from arkusz.api.session import Session
-from arkusz.api.streams import OverrunError
+from arkusz.api.stream_buffers import OverrunError
 from arkusz.api.values import (
     Account,
     Fill,

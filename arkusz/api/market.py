@@ -8,7 +8,6 @@ from arkusz.api.running_desk import RunningDesk
 from arkusz.errors import VenueError
 from arkusz.language import _
 from arkusz.market.quotes import Quote
-from arkusz.model.events import Link
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import quoted
 from arkusz.model.wording import no_quotes
@@ -26,10 +25,7 @@ class Market:
         self._running = running
         self._state = running.state
         self._silent: set[str] = set()
-        self._outdated: set[str] = set()
-        self._connected = False
         self._peeking = asyncio.Lock()
-        running.desk.publisher.changed.subscribe(self._follow_link)
 
     def instrument(self, name: object) -> Instrument:
         catalog = self._running.state.catalog
@@ -45,7 +41,7 @@ class Market:
             return
         async with self._peeking:  # the desk keeps only the last few, so many at once would push each other out
             self._silent.discard(instrument.isin)
-            self._running.desk.subscriptions.peek(instrument)
+            self._running.desk.subscriptions.peek(instrument, self._running.guest)
             await self.wait_for([instrument])
 
     async def wait_for(self, instruments: Iterable[Instrument]) -> None:
@@ -61,24 +57,13 @@ class Market:
             self._silent |= set() if link.silent else awaited()
             await asyncio.sleep(_IMAGE_SECONDS)
 
-    def is_stale(self, quote: Quote) -> bool:
-        return self._state.link.stale or bool(quote.refusal) or quote.instrument.isin in self._outdated
-
     def snapshot(self, instrument: Instrument) -> values.Quote:
         state = self._running.state
         quote = state.quotes.quote(instrument)
         if has_come(quote):
-            return snapshots.quote(quote, stale=self.is_stale(quote))
+            return snapshots.quote(quote, stale=state.is_stale(quote))
         if instrument.isin not in state.quotes.by_isin:
             reason = _("the filter is full")
         else:
             reason = quote.refusal or state.link.quotes_refusal or state.link.detail or _("none has come")
         raise VenueError(no_quotes(instrument, reason))
-
-    def _follow_link(self, changed: set[str]) -> None:
-        """A link that is back does not make the old prices current: each waits for its instrument's next update."""
-        was_connected, self._connected = self._connected, self._state.link.link in (Link.ONLINE, Link.QUOTES_ONLY)
-        if was_connected and self._connected:
-            self._outdated -= changed
-        else:
-            self._outdated = set(self._state.quotes.by_isin)

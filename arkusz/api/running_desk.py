@@ -3,16 +3,20 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
-from typing import Literal, TypeVar
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import ExitStack
+from typing import Any, Literal, TypeVar
 
 from arkusz.desk.desk import Desk
-from arkusz.desk.intents import Intent, Result, cancellation
+from arkusz.desk.guests import Guest
+from arkusz.desk.intents import Intent, Result, Review
 from arkusz.desk.state import DeskState
 from arkusz.errors import ArkuszError, VenueError
 from arkusz.language import N_, _
 from arkusz.model.events import Link
+from arkusz.model.instruments import Instrument
 from arkusz.model.records import Order, Outcome
+from arkusz.model.signal import Signal
 from arkusz.venues.protocol import Offer
 
 T = TypeVar("T")
@@ -31,14 +35,18 @@ class ClosedError(ArkuszError):
 
 
 class RunningDesk:
-    def __init__(self, desk: Desk, timeout: float) -> None:
+    """For a `guest`, the desk is run by its holder, and stopping only lets go of it."""
+
+    def __init__(self, desk: Desk, timeout: float, guest: Guest | None = None) -> None:
         self._desk = desk
         self._timeout = timeout
+        self.guest = guest
         self._stirred = asyncio.Event()
-        self._task = asyncio.create_task(desk.run())
+        self._subscribed = ExitStack()
+        self._task = asyncio.create_task(asyncio.Event().wait() if guest else desk.run())
         self._task.add_done_callback(self._stir)
-        desk.publisher.changed.subscribe(self._stir)
-        desk.notices.posted.subscribe(self._stir)
+        self.subscribe(desk.publisher.changed, self._stir)
+        self.subscribe(desk.notices.posted, self._stir)
 
     @property
     def desk(self) -> Desk:
@@ -47,7 +55,30 @@ class RunningDesk:
 
     @property
     def state(self) -> DeskState:
-        return self.desk.state
+        self.check()
+        return self.guest.state if self.guest else self._desk.state
+
+    @property
+    def watched(self) -> Sequence[Instrument]:
+        return self.guest.watched if self.guest else self._desk.watchlist.instruments
+
+    def watch(self, instruments: Sequence[Instrument]) -> None:
+        if self.guest:
+            self.desk.subscriptions.watch_for(self.guest, instruments)
+        else:
+            self.desk.watchlist.replace(instruments)
+
+    def subscribe(self, signal: Signal[[Any]], subscriber: Callable[[Any], object]) -> None:
+        """Until it stops."""
+        signal.subscribe(subscriber)
+        self._subscribed.callback(signal.unsubscribe, subscriber)
+
+    def review(self, intent: Intent) -> Review:
+        intent.guest = self.guest
+        return self.desk.review(intent)
+
+    def when_stopped(self, callback: Callable[[], object]) -> None:
+        self._task.add_done_callback(lambda task: callback())
 
     def check(self) -> None:
         """Raises once the desk has stopped, since what it holds is then no longer current."""
@@ -57,6 +88,7 @@ class RunningDesk:
 
     async def stop(self) -> None:
         """Log out."""
+        self._subscribed.close()
         self._task.cancel()
         await asyncio.wait([self._task])
         self._raise_fault()
@@ -102,8 +134,8 @@ class RunningDesk:
         await self._reach(lambda: link.orders_complete, hopeless=_NO_ORDERS)
         return self.state
 
-    async def cancel_all_rounds(self) -> AsyncIterator[list[Intent]]:
-        """Cancels for the orders that are known, at once, then for any that the broker lists later.
+    async def cancel_all_rounds(self) -> AsyncIterator[list[Order]]:
+        """The orders to cancel: those that are known, at once, then any that the broker lists later.
 
         It ends only when no other order can be open, and raises VenueError if that cannot be known.
         """
@@ -123,7 +155,7 @@ class RunningDesk:
             if not (orders := sorted(others(), key=lambda order: not order.has_number)):
                 break
             done.update(orders)
-            yield [cancellation(order) for order in orders]
+            yield orders
             done.update(map(state.blotter.current, orders))
         if doubt := state.link.doubt_about_orders:
             raise VenueError(doubt)

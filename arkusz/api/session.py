@@ -1,10 +1,14 @@
 """One connection to a venue, as a script uses it."""
 
 import asyncio
+from collections import deque
 from typing import Unpack
 from weakref import WeakKeyDictionary, WeakSet
 
+from msgspec.structs import replace
+
 from arkusz.api import arguments, order_entry, snapshots
+from arkusz.api.desk_calls import DeskCalls
 from arkusz.api.market import Market
 from arkusz.api.order_entry import Changes, NewTerms, Price, find_order
 from arkusz.api.running_desk import RunningDesk, require
@@ -29,23 +33,27 @@ from arkusz.errors import InputError, VenueError
 from arkusz.language import _
 from arkusz.model.events import Link
 from arkusz.model.instruments import InstrumentQuery
+from arkusz.model.notices import MOST_NOTICES, Topic
 from arkusz.model.orders import Side
 from arkusz.model.records import Outcome
-
-STATEMENT_SECONDS = 5.0
 
 
 class Session:
     """Made by `connect`. An instrument is named by symbol, ticker or ISIN; an order by an `Order` or its number."""
 
-    def __init__(self, running: RunningDesk) -> None:
+    def __init__(self, running: RunningDesk, calls: DeskCalls) -> None:
         self._running = running
+        self._calls = calls
         self._market = Market(running)
         self._intents: WeakKeyDictionary[Review, Intent] = WeakKeyDictionary()
         self._sendings: WeakKeyDictionary[Review, asyncio.Task[intents.Result]] = WeakKeyDictionary()
         self._told: WeakSet[Review] = WeakSet()
-        self._notices = running.desk.notices.latest
-        self.streams = Streams(running, self._market)
+        # Of what was said before it joined, a guest must know only that a report on some order is missing.
+        earlier, report_lost = running.desk.notices.latest, running.state.link.report_lost
+        missed = (each for each in earlier if report_lost and each.topic is Topic.UNKNOWN and not each.client_order_id)
+        self._notices = deque(missed if running.guest else earlier, MOST_NOTICES)
+        running.subscribe(running.desk.notices.posted, self._notices.append)
+        self.streams = Streams(running)
 
     @property
     def live(self) -> bool:
@@ -68,7 +76,8 @@ class Session:
     @property
     def watched(self) -> list[Instrument]:
         """This session's filter. The terminal's saved one is neither used nor changed."""
-        return [snapshots.instrument(each) for each in self._running.desk.watchlist.instruments]
+        self._running.check()
+        return [snapshots.instrument(each) for each in self._running.watched]
 
     async def instruments(
         self, *, symbol: str | None = None, isin: str | None = None, cfi: str | None = None, market: str | None = None
@@ -81,16 +90,16 @@ class Session:
 
     async def watch(self, *symbols: str | Instrument) -> None:
         """Add to the filter, all or none, and wait briefly for their first quotes."""
-        watchlist, added = self._running.desk.watchlist, [self._market.instrument(each) for each in symbols]
-        watchlist.replace([*watchlist.instruments, *added])
+        added = [self._market.instrument(each) for each in symbols]
+        self._running.watch([*self._running.watched, *added])
         await self._market.wait_for(added)
 
     def unwatch(self, *symbols: str | Instrument) -> None:
-        watchlist, gone = self._running.desk.watchlist, {self._market.instrument(each).isin for each in symbols}
-        watchlist.replace([each for each in watchlist.instruments if each.isin not in gone])
+        gone = {self._market.instrument(each).isin for each in symbols}
+        self._running.watch([each for each in self._running.watched if each.isin not in gone])
 
     def unwatch_all(self) -> None:
-        self._running.desk.watchlist.replace([])
+        self._running.watch([])
 
     async def quote(self, symbol: str | Instrument) -> Quote:
         """Of any instrument, in the filter or not. Raises VenueError if none comes."""
@@ -119,8 +128,7 @@ class Session:
         """The latest statement. Its positions take in the fills that have come since."""
         require(self._running.state.offer, "statement")
         state = await self._running.reconciled()
-        if not await self._statement_came():
-            raise VenueError(_("The broker has not sent the statement yet, so no account is known"))
+        await self._calls.statement()
         return [snapshots.account(state, each) for each in state.accounts.all]
 
     async def news(self) -> list[NewsItem]:
@@ -154,17 +162,20 @@ class Session:
         """
         results: list[Result] = []
         try:
-            async for cancels in self._running.cancel_all_rounds():
-                results += await asyncio.gather(*(self.send(self._review(each)) for each in cancels))
+            async for orders in self._calls.cancel_all_rounds():
+                reviews = [await self.review_cancel(order) for order in orders]
+                results += await asyncio.gather(*map(self.send, reviews))
         except VenueError:
-            if not any(result.order and result.order.status.is_open for result in results):  # else they say so
+            if not any(map(_leaves_doubt, results)):  # else they say so
                 raise
         return results
 
     async def status(self, order: Order | str) -> Order:
         """Ask the broker about one order."""
-        desk = self._running.desk
-        await self._running.guard(desk.ask_status(find_order(desk.state, order)))
+        running = self._running
+        if running.state.policy.read_only:
+            raise InputError(_("This run is read-only: no order can be sent"))
+        await running.guard(running.desk.ask_status(find_order(running.state, order)))
         return self.order(order)
 
     async def review_order(
@@ -176,7 +187,7 @@ class Session:
         **terms: Unpack[NewTerms],
     ) -> Review:
         instrument = self._market.instrument(symbol)
-        await self._statement_came()
+        await self._calls.statement_came()
         await self._market.look_at(instrument)
         return self._review(order_entry.order_intent(self._running.state, side, instrument, quantity, price, terms))
 
@@ -194,7 +205,7 @@ class Session:
         if commands.needs_every_order(state, arguments.text("command", command)) and not state.link.obstacle:
             await self._running.listed()
         if instrument := order_entry.instrument_in(state, command):
-            await self._statement_came()
+            await self._calls.statement_came()
             await self._market.look_at(instrument)
         try:
             return [self._review(intent) for intent in commands.parse(state, command)]
@@ -208,18 +219,14 @@ class Session:
 
         Until its outcome has been told, another call gives that outcome.
         """
-        state, live = self._running.state, self.live  # the session may be closed by the end
         if not isinstance(review, Review):
             raise arguments.wrong_type("review", review, "Review")
-        if (intent := self._intents.get(review)) is None:
-            raise InputError(_("This review was not made by this session"), "review")
-        if review.denials:  # its obstacle may be gone, but the caller has been told that it would not go
-            outcome, reason, order = Outcome.DENIED, ". ".join(review.denials), intent.order
-        else:
-            sent = await self._send_once(review, intent)
-            outcome, reason, order = sent.outcome, sent.reason, sent.order
-        after = snapshots.order(state, order) if order else None
-        return Result(outcome=outcome, reason=reason, order=after, review=review, live=live)
+        result = await self._send_once(review)
+        if review in self._told:
+            return replace(result, outcome=Outcome.DENIED, reason=_("This review has been used already"))
+        if result.outcome is not Outcome.UNKNOWN and not review.denials:
+            self._told.add(review)
+        return result
 
     def possible_matches(self, unknown: Order | str) -> list[Order]:
         """The broker's orders that an unknown one could be."""
@@ -238,22 +245,25 @@ class Session:
         desk.dismiss(find_order(desk.state, unknown))
         return self.order(unknown)
 
-    async def _send_once(self, review: Review, intent: Intent) -> intents.Result:
-        if review not in self._sendings:
-            self._sendings[review] = asyncio.create_task(self._running.send(intent))
-        sent = self._running.as_it_stands(await asyncio.shield(self._sendings[review]))
-        if review in self._told:
-            return intents.Result(Outcome.DENIED, _("This review has been used already"), sent.order)
-        if sent.outcome is not Outcome.UNKNOWN:
-            self._told.add(review)
-        return sent
-
-    async def _statement_came(self) -> bool:
-        """It cannot be asked for, and may follow the replay of the orders."""
-        state = self._running.state
-        return state.offer.statement and await self._running.until(lambda: state.accounts.all, STATEMENT_SECONDS)
+    async def _send_once(self, review: Review) -> Result:
+        """Another call gives the outcome as it then stands."""
+        state, live = self._running.state, self.live  # the session may be closed by the end
+        if (intent := self._intents.get(review)) is None:
+            raise InputError(_("This review was not made by this session"), "review")
+        if review.denials:  # its obstacle may be gone, but the caller has been told that it would not go
+            sent = intents.Result(Outcome.DENIED, ". ".join(review.denials), intent.order)
+        else:
+            if review not in self._sendings:
+                self._sendings[review] = asyncio.create_task(self._running.send(intent))
+            sent = self._running.as_it_stands(await asyncio.shield(self._sendings[review]))
+        after = snapshots.order(state, sent.order) if sent.order else None
+        return Result(outcome=sent.outcome, reason=sent.reason, order=after, review=review, live=live)
 
     def _review(self, intent: Intent) -> Review:
-        review = snapshots.review(self._running.desk.review(intent))
+        review = snapshots.review(self._running.review(intent))
         self._intents[review] = intent
         return review
+
+
+def _leaves_doubt(cancel: Result) -> bool:
+    return cancel.outcome is Outcome.UNKNOWN or bool(cancel.order and cancel.order.status.is_open)

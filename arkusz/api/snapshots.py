@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from msgspec import Struct
@@ -23,6 +24,7 @@ from arkusz.model.wording import describe, differences
 from arkusz.venues import protocol
 
 
+@lru_cache(maxsize=4096)
 def plain(number: Decimal) -> Decimal:
     """The same value with two decimals, or as many more as it needs, however the wire wrote it."""
     return Decimal(f"{number or Decimal(0):.{max(decimals_of(number), 2)}f}")
@@ -147,6 +149,7 @@ def order(state: DeskState, source: Order) -> values.Order:
         updated=_second(source.updated),
         description=describe(source.terms),
         note=source.history[-1].text if source.history else "",
+        origin=source.origin,
     )
 
 
@@ -178,6 +181,7 @@ def todays(state: DeskState, source: Order, fills: list[Fill]) -> list[Fill]:
     return [each for each in fills if each.time is None or each.time.date() >= today]
 
 
+@lru_cache(maxsize=4096)
 def _level(source: Level) -> values.Level:
     price, label = (plain(source.price), None) if isinstance(source.price, Decimal) else (None, source.price)
     return values.Level(price=price, size=source.size, orders=source.orders, label=label)

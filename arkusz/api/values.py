@@ -97,7 +97,8 @@ class Terms(Struct, frozen=True, kw_only=True):
 class Order(Terms, frozen=True, kw_only=True):
     """The terms are the confirmed ones; `asked` holds those of a modification that is not settled.
 
-    `id` is this program's name for the order, and `number` the broker's, which an unknown order may lack.
+    `id` is this program's name for the order, and `number` the broker's, which an unknown order may lack. `origin`
+    names the program that gave it, if that was arkusz.
     """
 
     id: str
@@ -111,6 +112,7 @@ class Order(Terms, frozen=True, kw_only=True):
     updated: dt.datetime
     description: str
     note: str
+    origin: str | None = None
 
 
 class Fill(Struct, frozen=True, kw_only=True):

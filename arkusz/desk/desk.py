@@ -9,6 +9,7 @@ from pathlib import Path
 from arkusz.desk import risk
 from arkusz.desk.event_router import EventRouter
 from arkusz.desk.gateway import Gateway
+from arkusz.desk.guests import Guest
 from arkusz.desk.instrument_list import InstrumentList
 from arkusz.desk.intents import Intent, Result, Review
 from arkusz.desk.policy import Policy
@@ -19,7 +20,7 @@ from arkusz.desk.storage import Storage
 from arkusz.desk.subscriptions import Subscriptions
 from arkusz.desk.trading_day import TradingDay
 from arkusz.errors import InputError, VenueError
-from arkusz.language import _
+from arkusz.language import _, spoken
 from arkusz.market.alerts import Alerts
 from arkusz.market.news import News
 from arkusz.market.watchlist import Watchlist
@@ -60,7 +61,8 @@ class Desk:
         self.news = news = News()
         self.storage = storage = Storage(folder, state, news, alerts, notices)
         self.publisher = publisher = Publisher(state, storage, notices)
-        self.subscriptions = Subscriptions(state, venue, watchlist, alerts, storage, publisher)
+        self.guests: list[Guest] = []
+        self.subscriptions = Subscriptions(state, venue, watchlist, alerts, storage, publisher, self.guests)
         self._reconciler = reconciler = Reconciler(
             state.blotter, state.discrepancies, notices, by_terms=not venue.offer.echoes_client_order_id
         )
@@ -105,7 +107,8 @@ class Desk:
 
     def submit(self, intent: Intent) -> asyncio.Task[Result]:
         """Send in the background."""
-        task = asyncio.create_task(self._send(intent))
+        with spoken(None):  # what it leaves in the journal and on the screen is for this program's user
+            task = asyncio.create_task(self._send(intent))
         self._sending.add(task)
         task.add_done_callback(self._sending.discard)
         return task
@@ -139,6 +142,22 @@ class Desk:
 
     def dismiss(self, order: Order) -> None:
         self.state.blotter.apply(order, Dismissed())
+        self.publisher.publish()
+
+    def admit(self, guest: Guest) -> None:
+        self.guests.append(guest)
+        if not guest.brief:
+            self.notices.post(Topic.INFO, _("{name} has joined").format(name=guest.name))
+        self.publisher.publish()
+
+    def release(self, guest: Guest) -> None:
+        self.guests.remove(guest)
+        if not guest.brief:
+            self.notices.post(Topic.INFO, _("{name} has left. Its orders stay as they are").format(name=guest.name))
+        self.subscriptions.update()
+
+    def halt_guests(self, *, halted: bool) -> None:
+        self.state.guests_halted = halted
         self.publisher.publish()
 
     def enter_cost(self, position: ValuedPosition, price: Decimal | None) -> None:

@@ -10,7 +10,7 @@ from arkusz.desk.storage import Storage
 from arkusz.language import _
 from arkusz.model.notices import Notices, Topic
 from arkusz.model.orders import Operation
-from arkusz.model.records import Order, Outcome, Request
+from arkusz.model.records import ORIGIN, Order, Outcome, Request
 from arkusz.orders import inputs, machine
 from arkusz.orders.orphans import is_orphan
 from arkusz.orders.reconciliation import Reconciler
@@ -82,7 +82,8 @@ class Gateway:
             return self._deny(intent, denials[0].message)
         if REDUCE_ONLY in intent.tags and not state.link.orders_complete:
             return self._deny(intent, state.link.doubt_about_orders)
-        order = intent.order or blotter.draft(intent.terms, intent.tags)
+        origin = intent.guest.name if intent.guest else state.policy.origin
+        order = intent.order or blotter.draft(intent.terms, {**intent.tags, ORIGIN: origin})
         before = intent.order.terms if intent.order else None
         asked = order.terms if intent.operation is Operation.CANCEL else intent.terms
         request = Request(operation=intent.operation, asked=asked, before=before, time=now.time, stamp=now.stamp)
@@ -97,6 +98,7 @@ class Gateway:
 
     def _deny(self, intent: Intent, reason: str) -> Result:
         operation = intent.operation
-        self._notices.post(Topic.REJECT, f"{operation.label} {Outcome.DENIED.label_for(operation)}: {reason}")
+        whose = f" ({intent.guest.name})" if intent.guest else ""
+        self._notices.post(Topic.REJECT, f"{operation.label} {Outcome.DENIED.label_for(operation)}{whose}: {reason}")
         self._publisher.publish()
         return Result(Outcome.DENIED, reason, intent.order)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from arkusz.desk.guests import Guest
 from arkusz.gpw.order_rules import Breach
 from arkusz.model.orders import Operation, Terms
 from arkusz.model.records import Order, Outcome, Request
@@ -24,6 +25,7 @@ class Intent(Struct, eq=False):
     used: bool = False
     tags: dict[str, str] = {}
     reviewed_session: date | None = None
+    guest: Guest | None = None
 
 
 def new_order(terms: Terms) -> Intent:

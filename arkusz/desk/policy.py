@@ -7,9 +7,12 @@ from msgspec import Struct, field
 
 from arkusz.gpw.contracts import value_of
 from arkusz.gpw.fees import Fees
+from arkusz.language import _
 from arkusz.model.instruments import Instrument
 from arkusz.portfolio.accounts import DefaultAccounts
 from arkusz.store.database import Salvage
+
+TERMINAL = "terminal"
 
 
 class Limits(Struct, frozen=True, forbid_unknown_fields=True):
@@ -28,6 +31,8 @@ class Mode(Enum):
 
 class Policy(Struct, frozen=True, kw_only=True):
     mode: Mode = Mode.PAPER
+    origin: str = TERMINAL
+    """The name of the program that gives the orders."""
     read_only: bool = False
     salvage: Salvage = Salvage.IF_UNWRITABLE
     limits: Limits = field(default_factory=Limits)
@@ -38,3 +43,7 @@ class Policy(Struct, frozen=True, kw_only=True):
 
     def value_of(self, instrument: Instrument, quantity: int, price: Decimal | None) -> Decimal | None:
         return value_of(instrument, quantity, price, self.multipliers)
+
+
+def origin_label(origin: str) -> str:
+    return _("terminal") if origin == TERMINAL else origin

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from arkusz.desk.state import DeskState
 from arkusz.desk.storage import Storage
+from arkusz.model.events import Link
 from arkusz.model.notices import Notices
 from arkusz.model.signal import Signal
 from arkusz.model.wording import headline
@@ -17,6 +18,7 @@ class Publisher:
         self._state = state
         self._storage = storage
         self._notices = notices
+        self._connected = False
         self._published = asyncio.Event()
         self._unpublished: list[OrderEvent] = []
         self.order_events: Signal[[list[OrderEvent]]] = Signal()
@@ -33,7 +35,8 @@ class Publisher:
             if not self._state.journal_error:  # after a failure the desk's rounds retry, and a report does not
                 self._storage.save_journal()
             self._publish_order_events()
-        self.changed.emit(self._state.quotes.take_changes())
+        self._follow_link(changed := self._state.quotes.take_changes())
+        self.changed.emit(changed)
         self._published.set()
 
     async def until(self, condition: Callable[[], object], timeout: float | None = None) -> bool:
@@ -45,6 +48,15 @@ class Publisher:
                     await self._published.wait()
                 return True
         return False
+
+    def _follow_link(self, changed: set[str]) -> None:
+        """A link that is back does not make the old prices current: each waits for its instrument's next update."""
+        state, was_connected = self._state, self._connected
+        self._connected = state.link.link in (Link.ONLINE, Link.QUOTES_ONLY)
+        if was_connected and self._connected:
+            state.outdated_quotes -= changed
+        else:
+            state.outdated_quotes = set(state.quotes.by_isin)
 
     def _publish_order_events(self) -> None:
         """Those of an order that may turn out to be ours wait, so that no order is ever told under two IDs."""

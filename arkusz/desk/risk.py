@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from arkusz.desk.intents import REDUCE_ONLY, Intent, Review
 from arkusz.desk.policy import Mode
 from arkusz.desk.risk_warnings import cancel_warnings, order_warnings
@@ -27,6 +29,26 @@ CANCEL_RESERVE = 50
 
 
 def review(state: DeskState, intent: Intent) -> Review:
+    if intent.guest is None:
+        return _review(state, intent)
+    own = _review(intent.guest.state, intent)
+    return replace(own, denials=[*_holders_denials(state, intent, is_sound=not own.denials), *own.denials])
+
+
+def _holders_denials(state: DeskState, intent: Intent, *, is_sound: bool) -> Iterator[Breach]:
+    if state.policy.read_only:
+        yield Breach("", _("The arkusz that holds the venue is read-only: no order can be sent"), certain=True)
+    if intent.operation is Operation.CANCEL:
+        return
+    if state.guests_halted:
+        yield Breach("", _("New orders and modifications from other programs are halted in the terminal"), certain=True)
+    if is_sound:
+        for breach in _past_limits(state, intent.terms, state.quotes.quote(intent.terms.instrument)):
+            message = _("In the arkusz that holds the venue: {reason}").format(reason=breach.message)
+            yield Breach(breach.field, message, certain=True)
+
+
+def _review(state: DeskState, intent: Intent) -> Review:
     if intent.operation is Operation.CANCEL:
         # No check blocks a cancel: it is denied only where there is nothing to send.
         return Review(intent, _denials(_unreachable(state, intent)), list(cancel_warnings(state, intent)))

@@ -7,7 +7,7 @@ from arkusz.desk.link import LinkState
 from arkusz.desk.policy import Mode, Policy
 from arkusz.gpw.order_rules import session_of
 from arkusz.market.catalog import Catalog
-from arkusz.market.quotes import QuoteBoard
+from arkusz.market.quotes import Quote, QuoteBoard
 from arkusz.model.clock import Clock
 from arkusz.model.instruments import Instrument
 from arkusz.model.orders import Side, Terms
@@ -33,9 +33,12 @@ class DeskState:
         self.discrepancies = Discrepancies()
         self.blotter.events.subscribe(self.discrepancies.on_event)
         self.throttle = Throttle(offer, self.blotter.stamp)
-        self.accounts = Accounts(offer.accounts, policy.accounts)
+        self.accounts = Accounts(offer.accounts)
         self.positions = Positions(self.blotter, self.discrepancies)
         self.journal_error = ""
+        self.guests_halted = False
+        self.outdated_quotes: set[str] = set()
+        """The ISINs whose quotes have not changed since the link was last down."""
 
     @property
     def mode(self) -> Mode:
@@ -52,7 +55,11 @@ class DeskState:
 
     def account_for(self, instrument: Instrument, side: Side) -> str:
         """Where an order goes unless it names an account."""
-        return self.accounts.default_for(instrument, self.positions.closable_on(instrument, side.sign)).number
+        closable_on = self.positions.closable_on(instrument, side.sign)
+        return self.accounts.default_for(instrument, self.policy.accounts, closable_on).number
+
+    def is_stale(self, quote: Quote) -> bool:
+        return self.link.stale or bool(quote.refusal) or quote.instrument.isin in self.outdated_quotes
 
     def live_orders(self) -> list[Order]:
         """Those that are open or may be, oldest first."""

@@ -16,6 +16,8 @@ from arkusz.model.events import Fill
 from arkusz.model.orders import Operation, Status, Terms
 
 _QUANTITY = attrgetter("quantity")
+ORIGIN = "origin"
+"""The tag that names the program which gave an order."""
 
 
 class Outcome(StrEnum):
@@ -127,6 +129,10 @@ class Order(Struct, kw_only=True, omit_defaults=True, eq=False):
     def is_external(self) -> bool:
         """It was placed elsewhere."""
         return not (self.requests and self.requests[0].operation is Operation.NEW)
+
+    @property
+    def origin(self) -> str | None:
+        return self.tags.get(ORIGIN)
 
     @property
     def changes(self) -> list[Request]:

@@ -13,6 +13,9 @@ class Signal(Generic[P]):
     def subscribe(self, subscriber: Callable[P, object]) -> None:
         self.subscribers.append(subscriber)
 
+    def unsubscribe(self, subscriber: Callable[P, object]) -> None:
+        self.subscribers = [each for each in self.subscribers if each != subscriber]
+
     def emit(self, *arguments: P.args, **keywords: P.kwargs) -> None:
         for subscriber in self.subscribers:
             subscriber(*arguments, **keywords)

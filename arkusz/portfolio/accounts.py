@@ -20,9 +20,8 @@ class DefaultAccounts(Struct, frozen=True, forbid_unknown_fields=True):
 class Accounts:
     """`configured` are the accounts of a venue that sends no statement."""
 
-    def __init__(self, configured: tuple[str, ...], defaults: DefaultAccounts) -> None:
+    def __init__(self, configured: tuple[str, ...]) -> None:
         self._configured = configured
-        self._defaults = defaults
         self.revision = 0
         self.clear()
 
@@ -64,12 +63,14 @@ class Accounts:
             if each.kind is AccountKind.OTHER or (each.kind is AccountKind.DERIVATIVES) == derivative
         ]
 
-    def default_for(self, instrument: Instrument, closable_on: Sequence[str] = ()) -> Account:
+    def default_for(
+        self, instrument: Instrument, defaults: DefaultAccounts, closable_on: Sequence[str] = ()
+    ) -> Account:
         """An IKE or IKZE is never chosen for the user while there is an ordinary account.
 
         A derivative goes to an account on which it would close a position, rather than open one on another.
         """
-        if chosen := self._defaults.derivatives if instrument.kind.is_derivative else self._defaults.cash:
+        if chosen := defaults.derivatives if instrument.kind.is_derivative else defaults.cash:
             return self.named(chosen)
         able = self.able_to_trade(instrument)
         closing = [each for each in able if each.number in closable_on and instrument.kind.is_derivative]

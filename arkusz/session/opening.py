@@ -9,7 +9,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from arkusz.desk.desk import Desk
-from arkusz.desk.policy import Mode, Policy
+from arkusz.desk.policy import TERMINAL, Mode, Policy
 from arkusz.errors import StoreError, VenueError
 from arkusz.files.home import home
 from arkusz.files.private import private_folder
@@ -24,6 +24,10 @@ from arkusz.venues.recording import Recorder, Recording
 from arkusz.webhook import phone_notices
 
 log = logging.getLogger(__name__)
+
+
+class VenueHeldError(VenueError):
+    """Another arkusz has the venue's lock."""
 
 
 def data_folder(venue: str, *, simulated: bool = False) -> Path:
@@ -43,6 +47,7 @@ async def open_desk(
     record: Path | None = None,
     paper: PaperOptions | None = None,
     to_cancel: bool = False,
+    origin: str = TERMINAL,
 ) -> AsyncIterator[Desk]:
     """The desk connects when it is run. Given `watch`, even empty, the saved filter is not used or changed.
 
@@ -62,7 +67,7 @@ async def open_desk(
         def folder(simulated: bool) -> Path:
             return data_folder(profile.venue, simulated=simulated)
 
-        policy = replace(_policy(profile, kind.mode, read_only=profile.read_only), salvage=salvage)
+        policy = replace(policy_of(profile, origin), salvage=salvage)
         desk = stack.enter_context(closing(Desk(venue, folder, preferences, policy, watch)))
         if preferences.unwritable:
             desk.notices.post(Topic.WARNING, preferences.unwritable)
@@ -86,7 +91,7 @@ async def open_recording(path: Path, profile: Profile, speed: float = 1) -> Asyn
         tempfile.TemporaryDirectory(prefix="arkusz-", ignore_cleanup_errors=True) as name,
         closing(Preferences(Path(name, "lists.db"))) as lists,
     ):
-        policy = _policy(profile, Mode.REPLAY, read_only=True)
+        policy = replace(policy_of(profile), mode=Mode.REPLAY, read_only=True)
         with closing(Desk(venue, lambda simulated: Path(name), lists, policy, venue.watched)) as desk:
             yield desk
 
@@ -105,7 +110,7 @@ def only_copy(venue: str) -> Iterator[None]:
         message = _(
             "Another arkusz is already using the venue '{venue}', which serves one client. Close that one first"
         )
-        raise VenueError(message.format(venue=venue)) from error
+        raise VenueHeldError(message.format(venue=venue)) from error
     except OSError as error:
         raise StoreError(_("Cannot use {path}: {cause}").format(path=home(), cause=error)) from error
     try:
@@ -114,10 +119,11 @@ def only_copy(venue: str) -> Iterator[None]:
         lock.release()
 
 
-def _policy(profile: Profile, mode: Mode, *, read_only: bool) -> Policy:
+def policy_of(profile: Profile, origin: str = TERMINAL) -> Policy:
     return Policy(
-        mode=mode,
-        read_only=read_only,
+        mode=VENUES[profile.venue].mode,
+        origin=origin,
+        read_only=profile.read_only,
         limits=profile.limits,
         fees=profile.fees,
         accounts=profile.accounts,

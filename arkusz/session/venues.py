@@ -10,6 +10,7 @@ from arkusz.desk.policy import Mode
 from arkusz.files.home import home
 from arkusz.language import N_, _
 from arkusz.settings.profile import Profile
+from arkusz.venues.fis.settings import USUAL_ACCOUNT
 from arkusz.venues.nol3.client import OFFER, Nol3Venue, Timing
 from arkusz.venues.nol3.ports import Address
 from arkusz.venues.nol3.recording import Nol3Recording
@@ -28,12 +29,13 @@ class PaperOptions(Struct, frozen=True):
 
 
 class VenueKind(Struct, frozen=True):
-    """`diagnose` checks the link step by step, for a venue that has checks of its own."""
+    """`address` tells one broker, or market, from another. `diagnose` is for a venue that has checks of its own."""
 
     mode: Mode
     offer: Callable[[], Offer]
     recording_format: Callable[[], RecordingFormat]
     open: Callable[[Profile, Memory, PaperOptions], AbstractAsyncContextManager[Venue]]
+    address: Callable[[Profile, PaperOptions], dict[str, str]]
     diagnose: Callable[[Profile, Tap | None], AsyncIterator[Finding]] | None = None
 
 
@@ -78,8 +80,30 @@ def _fis_recording() -> RecordingFormat:
     return FisRecording()
 
 
+def _paper_market(profile: Profile, options: PaperOptions) -> dict[str, str]:
+    return {
+        name: str(value) for name, value in (("seed", options.seed), ("speed", options.day_speed)) if value is not None
+    }
+
+
+def _nol3_place(profile: Profile, options: PaperOptions) -> dict[str, str]:
+    """The feed's port is left out unless it is named: the registry has it only after a login."""
+    place = {"host": _host(profile.nol3.host), "sync_port": str(_nol3_address(profile).sync_ports()[0])}
+    return place | ({"async_port": str(profile.nol3.async_port)} if profile.nol3.async_port else {})
+
+
+def _fis_place(profile: Profile, options: PaperOptions) -> dict[str, str]:
+    fis = profile.fis
+    place = {"port": fis.port, "sle": fis.sle, "user": fis.logon_user, "account": fis.account or USUAL_ACCOUNT}
+    return {"host": _host(fis.host), **{name: str(value) for name, value in place.items()}}
+
+
+def _host(name: str) -> str:
+    return "127.0.0.1" if name.lower() == "localhost" else name.lower()
+
+
 VENUES = {
-    "paper": VenueKind(Mode.PAPER, lambda: OFFER, Nol3Recording, _paper),
-    "nol3": VenueKind(Mode.LIVE, lambda: OFFER, Nol3Recording, _nol3, _diagnose_nol3),
-    "fis": VenueKind(Mode.LIVE, lambda: _fis_recording().offer, _fis_recording, _fis),
+    "paper": VenueKind(Mode.PAPER, lambda: OFFER, Nol3Recording, _paper, _paper_market),
+    "nol3": VenueKind(Mode.LIVE, lambda: OFFER, Nol3Recording, _nol3, _nol3_place, _diagnose_nol3),
+    "fis": VenueKind(Mode.LIVE, lambda: _fis_recording().offer, _fis_recording, _fis, _fis_place),
 }

@@ -116,6 +116,7 @@ class HistorySettings(Struct, frozen=True, forbid_unknown_fields=True):
 class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     venue: VenueName = "paper"
     read_only: bool = False
+    guests: bool = True
     language: Literal["en", "pl"] | None = None
     theme: Literal["dark", "light", "colour-blind"] = "dark"
     nol3: Nol3Settings = field(default_factory=Nol3Settings)

@@ -41,7 +41,7 @@ async def phone_notices(settings: WebhookSettings, desk: Desk) -> AsyncIterator[
         yield
     finally:
         await webhook.finish()
-        desk.notices.posted.subscribers.remove(webhook.hear)
+        desk.notices.posted.unsubscribe(webhook.hear)
 
 
 class _Webhook:

@@ -1,7 +1,8 @@
 """The whole program, as the README starts it."""
 
-import subprocess
+import re
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -21,9 +22,9 @@ def test_paper_trading_is_recorded_refuses_a_second_copy_and_plays_back(tmp_path
         terminal.type("y")
         terminal.see("(3 of 3)")
 
-        second = subprocess.run([*ARKUSZ, "orders"], capture_output=True, encoding="utf-8", check=False)
-        assert (second.returncode, second.stderr.count("\n")) == (1, 1)
-        assert "Another arkusz" in second.stderr
+        with PtyTerminal(*ARKUSZ) as second:
+            assert second.exit_status() == 1
+            assert "Use that one, or quit it first" in second.text
         terminal.type("q")
         assert terminal.exit_status() == 0
 
@@ -56,3 +57,23 @@ def test_a_fault_in_the_program_is_one_line_and_a_log_with_no_variables(home):
     log = (home / "arkusz.log").read_text(encoding="utf-8")
     assert "in fail" in log
     assert "hunter2" not in log + terminal.text
+
+
+@in_a_pty
+def test_the_strategy_in_the_docs_trades_beside_the_paper_terminal_until_it_is_halted(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "guests.md").read_text(encoding="utf-8")
+    (script := tmp_path / "follow_bid.py").write_text(
+        re.search(r"```python\n(.*?)```", page, re.S)[1], encoding="utf-8"
+    )
+    with PtyTerminal(*ARKUSZ, "--seed", "1", size=(120, 30)) as terminal:
+        terminal.see("● online")
+        with PtyTerminal(sys.executable, str(script)) as strategy:
+            terminal.see("⇄ follow_bid.py H halt")
+            terminal.see("working      follow_bid.py")
+            terminal.type("HHH")
+            terminal.see("Scripts are halted")
+            terminal.type("n")
+            assert strategy.exit_status() == 0  # meanwhile the terminal's output is not read, and it trades on
+            assert "halted in the terminal" in strategy.text
+        terminal.see("follow_bid.py has left")
+        terminal.see("No working orders")

@@ -2,7 +2,7 @@
 
 import asyncio
 import socket
-from contextlib import contextmanager
+from contextlib import asynccontextmanager, contextmanager
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
@@ -11,12 +11,13 @@ from subprocess import DEVNULL, PIPE
 import pytest
 
 import arkusz
-from arkusz.api import market, running_desk
+from arkusz.api import connection, market, running_desk
 from arkusz.model.clock import warsaw_now
 from arkusz.model.orders import Side, Terms
 from arkusz.simulator.exchange import Exchange
 from arkusz.venues.nol3 import client
 from tests.support.brokers import Nol3Broker
+from tests.support.holding import holder_if_guest
 from tests.support.processes import python_process
 from tests.support.scripted import Script
 
@@ -25,6 +26,7 @@ from tests.support.scripted import Script
 def impatience(monkeypatch):
     monkeypatch.setattr(client, "Timing", partial(client.Timing, replay_quiet=0.02, replay_end=0.05, first_retry=0.01))
     monkeypatch.setattr(running_desk, "OFFLINE_SECONDS", 0.1)
+    monkeypatch.setattr(connection, "DOOR_SECONDS", 0.5)
     monkeypatch.setattr(market, "_IMAGE_SECONDS", 0)
 
 
@@ -76,8 +78,13 @@ async def script():
         yield scripted
 
 
-def connect(ports, **options):
-    return arkusz.connect("nol3", sync_port=ports[0], async_port=ports[1], **options)
+@asynccontextmanager
+async def connect(ports, **options):
+    async with (
+        holder_if_guest(ports),
+        arkusz.connect("nol3", sync_port=ports[0], async_port=ports[1], **options) as session,
+    ):
+        yield session
 
 
 @contextmanager
@@ -107,7 +114,8 @@ async def eventually(condition):
             await asyncio.sleep(0.005)
 
 
-def command_process(ports, *arguments, stdin=DEVNULL, before=""):
+@asynccontextmanager
+async def command_process(ports, *arguments, stdin=DEVNULL, before=""):
     """In a process of its own, for what only a process has: pipes and signals."""
     address = ("--venue", "nol3", "--sync-port", str(ports[0]), "--async-port", str(ports[1]))
     # Tests started as a shell's background job ignore SIGINT, and so would their children.
@@ -119,4 +127,8 @@ client.Timing = functools.partial(client.Timing, replay_quiet=0.05, replay_end=0
 {before}
 app.cli.main()
 """
-    return python_process(program, *arguments, *address, stdin=stdin, stderr=PIPE)
+    async with (
+        holder_if_guest(ports),
+        python_process(program, *arguments, *address, stdin=stdin, stderr=PIPE) as process,
+    ):
+        yield process

@@ -55,6 +55,10 @@ class wall:  # noqa: N801 - used like a module
     skipped = wrong_by = 0.0
 
 
+def is_warped():
+    return isinstance(asyncio.get_running_loop(), _Loop)
+
+
 def true_time():
     return datetime.fromtimestamp(time.time() - wall.wrong_by, WARSAW)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pytest
 
 from app.cli import main
+from tests.support.holding import holder_if_guest
 from tests.support.scripting import broker, hurried, impatience, script  # noqa: F401
 
 
@@ -34,7 +35,8 @@ def run(capsys, monkeypatch):
     async def run(ports, *arguments, venue=("--venue", "nol3")):
         address = ("--sync-port", str(ports[0]), "--async-port", str(ports[1])) if ports else ()
         monkeypatch.setattr(sys, "argv", ["arkusz", *arguments, *venue, *address])
-        return Ran(await asyncio.to_thread(exit_status), *capsys.readouterr())
+        async with holder_if_guest(ports):
+            return Ran(await asyncio.to_thread(exit_status), *capsys.readouterr())
 
     return run
 

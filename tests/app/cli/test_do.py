@@ -7,9 +7,11 @@ import pytest
 
 from arkusz import Operation
 from arkusz.simulator.faults import Fault
+from tests.support.holding import alone
 from tests.support.scripted import report
 from tests.support.scripting import command_process, eventually, write_settings
 
+pytestmark = pytest.mark.usefixtures("both_ways")
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pty or a signal")
 
 
@@ -141,6 +143,7 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
 
 @posix_only
 @pytest.mark.parametrize("used_before", [False, True])
+@alone
 async def test_on_a_full_disk_a_cancel_goes_and_a_new_order_does_not(run, broker, used_before):
     broker.place_elsewhere(3)
     if used_before:
@@ -157,6 +160,7 @@ async def test_on_a_full_disk_a_cancel_goes_and_a_new_order_does_not(run, broker
 
 
 @pytest.mark.parametrize("name", ["preferences.db", "nol3/journal.db", "nol3-simulator/market.db", "."])
+@alone
 async def test_no_damaged_file_stops_a_cancel_and_each_is_left_as_it_is(run, broker, home, name):
     order, path = broker.place_elsewhere(3), home / name
     path.parent.mkdir(parents=True, exist_ok=True)

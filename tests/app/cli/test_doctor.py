@@ -7,6 +7,7 @@ import pytest
 from arkusz.session.opening import only_copy
 from arkusz.venues.nol3 import doctor
 from arkusz.venues.nol3.ports import Address
+from tests.support.holding import holder
 from tests.support.scripted import quotes
 from tests.support.scripting import Simulated, closed_port, write_settings
 
@@ -102,11 +103,19 @@ async def test_a_login_left_behind_and_a_dead_feed_are_found(examine, script, br
     assert ran.err == "arkusz: These checks failed: Heartbeat, Broker, Data package\n"
 
 
-async def test_it_leaves_a_running_terminal_alone(examine, broker):
+async def test_it_reports_a_holders_link_and_does_not_log_it_out(examine, broker):
+    async with holder(broker.ports) as held:
+        await held.desk.connected()
+        ran, verdicts = await examine(broker.ports)
+        assert (ran.status, verdicts) == (0, {"Holder": "ok", "Link": "ok", "Orders": "ok"})
+        assert sum(b"<UserReq" in each for each in broker.server.requests) == 1
+
+
+async def test_it_leaves_a_holder_with_no_door_alone(examine, broker):
     with only_copy("nol3"):
         ran, _verdicts = await examine(broker.ports)
     assert (ran.status, list(broker.server.requests)) == (1, [])
-    assert "Another arkusz" in ran.err
+    assert "Another arkusz" in ran.out
 
 
 @pytest.mark.parametrize("flags", [("--venue", "paper"), ("--profile", "practice")])

@@ -12,6 +12,8 @@ from arkusz.model.orders import Side, Status, Terms
 from arkusz.model.records import Order
 from arkusz.store.journal import Journal
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
 
 @pytest.fixture
 def out(tmp_path):

@@ -17,6 +17,8 @@ from arkusz.session.opening import open_preferences
 from tests.support.scripted import fill, quotes, report
 from tests.support.scripting import Simulated, closed_port, command_process
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
 
 async def test_quote_prints_a_table_or_json_and_leaves_the_saved_filter(run, broker):
     saved = [Instrument("PLPZU0000011", "PZU")]

@@ -1,8 +1,12 @@
 from contextlib import closing
 
+import pytest
+
 from arkusz.gpw.listings import tickers
 from arkusz.model.instruments import Kind
 from arkusz.session.opening import only_copy, open_preferences
+
+pytestmark = pytest.mark.usefixtures("both_ways")
 
 
 async def listed(local, *options):

@@ -12,6 +12,9 @@ from tests.support.scripted import ACK, fill, report
 from tests.support.scripting import connect, first
 from tests.support.warp import warped
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
+
 CASH = statement(0, SHARE)
 NEWS = [step for number in range(30) for step in (f'<News Headline="{number}"/>', 0.1)]
 RESTING = [snapshot(number, 5, 270, SHARE) for number in (801, 802, 803)]

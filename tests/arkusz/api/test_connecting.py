@@ -13,8 +13,11 @@ import arkusz.api
 from arkusz.desk.event_router import EventRouter
 from arkusz.session import venues
 from arkusz.venues.nol3.client import OFFER, Nol3Venue
+from tests.support.holding import alone
 from tests.support.scripted import quotes
 from tests.support.scripting import closed_port, connect, eventually, first, write_settings
+
+pytestmark = pytest.mark.usefixtures("both_ways")
 
 
 def test_every_name_is_exported_and_none_is_loaded_early():
@@ -55,9 +58,6 @@ async def test_a_named_profile_gives_the_venue_and_its_limits(broker, home):
 
 async def test_leaving_logs_out_ends_the_streams_and_closes_the_session(broker):
     async with connect(broker.ports) as session:
-        with pytest.raises(arkusz.ArkuszError, match="Another arkusz"):
-            async with connect(broker.ports):
-                pass
         waiting = asyncio.ensure_future(anext(session.streams.fills(), "ended"))
     assert await waiting == "ended"
     assert b'UserReqTyp="2"' in broker.server.requests[-1]
@@ -93,6 +93,7 @@ async def test_with_the_investor_offline_there_are_quotes_and_no_list_of_orders(
     assert quote.bids[0] == arkusz.Level(price=None, size=7, orders=None, label="PKC")
 
 
+@alone
 async def test_a_crash_of_the_desk_reaches_streams_calls_and_the_end_of_the_block(broker, monkeypatch):
     def crash(*_arguments):
         raise ZeroDivisionError

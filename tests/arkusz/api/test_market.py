@@ -5,8 +5,10 @@ import pytest
 
 import arkusz
 from arkusz import Side, TradingStatus
-from arkusz.api import streams
+from arkusz.api import stream_buffers
 from tests.support.scripting import connect, first
+
+pytestmark = pytest.mark.usefixtures("both_ways")
 
 
 async def test_the_four_kinds_of_list(session):
@@ -105,7 +107,7 @@ async def test_order_events_wait_for_the_reader_even_after_a_timed_out_read(sess
 
 
 async def test_a_reader_that_falls_too_far_behind_is_told(session, monkeypatch):
-    monkeypatch.setattr(streams, "MOST_UNREAD", 2)
+    monkeypatch.setattr(stream_buffers, "MOST_UNREAD", 2)
     fills = session.streams.fills()
     for quantity in (1, 2, 3):
         await session.buy("KGHM", quantity, "ask")
@@ -113,3 +115,15 @@ async def test_a_reader_that_falls_too_far_behind_is_told(session, monkeypatch):
     with pytest.raises(arkusz.OverrunError):
         await anext(fills)
     assert len(await session.fills()) == 3
+
+
+async def test_a_new_login_repeats_no_trade(session, broker):
+    trades, link = session.streams.trades(), session.streams.link()
+    broker.trade("280", 2)
+    assert (await anext(trades)).size == 2
+    broker.server.cut_link()
+    await first(link, lambda each: each.state == "offline")
+    await first(link, lambda each: each.ready)
+    await session.quote("KGHM")
+    broker.trade("280", 3)
+    assert (await anext(trades)).size == 3

@@ -11,6 +11,9 @@ from arkusz.simulator.faults import Fault
 from tests.support.scripted import report
 from tests.support.scripting import connect, eventually, first
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
+
 ACKNOWLEDGEMENT = report(more='ExecTyp="0"')
 
 

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from arkusz.api import Session
+from arkusz.api.desk_calls import DeskCalls
 from arkusz.api.running_desk import RunningDesk
 from arkusz.desk.intents import REDUCE_ONLY, closing_order
 from arkusz.errors import InputError, VenueError
@@ -48,7 +49,7 @@ counts = Counter()
 class ScriptRig(Rig):
     async def start(self, *, wait=True):
         running = RunningDesk(self.open_desk(), 120)
-        self.running, self.session = running._task, Session(running)
+        self.running, self.session = running._task, Session(running, DeskCalls(running))
         if wait:
             await self.checked()
 

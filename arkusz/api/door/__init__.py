@@ -1,0 +1,1 @@
+"""How other programs join the arkusz that holds a venue."""
