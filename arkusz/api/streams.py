@@ -1,7 +1,7 @@
 """What a script can follow."""
 
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any, TypeVar
 from weakref import WeakSet
@@ -35,11 +35,11 @@ class Streams:
             for isin in (each.isin for each in self._running.watched):
                 # A guest's instrument gives way to the user's, and a new login empties every quote.
                 current = state.quotes.by_isin.get(isin)
-                if current and has_come(current):
+                if current and current is not last_known.get(isin) and has_come(current):
                     last_known[isin] = current
                 if quote := last_known.get(isin):
                     stale = quote is not current or state.is_stale(quote)
-                    yield isin, (quote.revision, stale), partial(snapshots.quote, quote, stale=stale)
+                    yield isin, (quote.revision, stale), partial(_shared_snapshot, quote, quote.revision, stale)
 
         return Latest(self._running, subjects)
 
@@ -142,6 +142,12 @@ class Streams:
             self._running.subscribe(signal, partial(_feed, self._backlogs[signal]))
         self._backlogs[signal].add(backlog := Backlog(self._running, items, first))
         return backlog
+
+
+@lru_cache(maxsize=256)
+def _shared_snapshot(quote: Quote, revision: int, stale: bool) -> values.Quote:
+    """Several guests may follow the same instrument."""
+    return snapshots.quote(quote, stale=stale)
 
 
 def _feed(backlogs: Iterable[Backlog[Any]], cause: object) -> None:

@@ -27,8 +27,9 @@ from arkusz.language import _, spoken
 log = logging.getLogger(__name__)
 
 _BATCH = 200
-_REST_AN_ITEM = 0.001
-"""After a batch of latest values, so that a guest costs the holder a thousand snapshots a second at most."""
+_BEAT = 0.25
+_REST_AN_ITEM = 0.002
+"""After a batch of latest values, so that a guest costs the holder 500 snapshots a second at most."""
 
 
 class Seat:
@@ -85,7 +86,9 @@ class Seat:
             return await stream.read(_BATCH)
         await asyncio.sleep(self._rested_at - time.monotonic())
         items = await stream.read(_BATCH)
-        self._rested_at = time.monotonic() + len(items) * _REST_AN_ITEM
+        self._rested_at = time.monotonic() + (rest := len(items) * _REST_AN_ITEM)
+        if rest > _BEAT / 2:  # busy guests wake together, and so share their snapshots
+            self._rested_at += -self._rested_at % _BEAT
         return items
 
     def _reply(self, call: Call, value: object) -> bytes:
