@@ -39,6 +39,15 @@ GROUPS = {
         Action("tick_up", ("+", "="), N_("Move the selected order up a tick"), (*_WITH_ORDERS, REVIEW)),
         Action("tick_down", ("-",), N_("Move the selected order down a tick"), (*_WITH_ORDERS, REVIEW)),
         Action("close_position", ("x",), N_("Close the position"), (TRADE, ACCOUNT), N_("Close")),
+        Action(
+            "protect",
+            ("p",),
+            N_("Give the position a stop and a target"),
+            (TRADE, ACCOUNT),
+            N_("Protect"),
+            gives_way=True,
+        ),
+        Action("plans", ("P",), N_("List, change and end the plans"), gives_way=True),
         Action("size", ("z",), N_("Next preset size"), (TRADE,)),
         Action(
             "copy",

@@ -10,8 +10,8 @@ from app.workspace import Workspace
 from arkusz.language import N_
 
 QUIT_KEYS_IN_DIALOGS = ("ctrl+q", "ctrl+c")
-_NEED_STATEMENT = ("cost", "close_position")
-_FOOTER_LAST = ("close_position", "alert", "copy")
+_NEED_STATEMENT = ("cost", "close_position", "protect")
+_FOOTER_LAST = ("close_position", "protect", "alert", "copy")
 _CHART_FOOTER = (
     ("candle_back candle_forward up down", N_("Cursor")),
     ("zoom_in zoom_out", N_("Zoom")),

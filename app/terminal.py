@@ -25,7 +25,7 @@ from app.workspace import CLICKED, Workspace
 from arkusz.desk.desk import Desk
 from arkusz.errors import ArkuszError
 from arkusz.language import _
-from arkusz.model.notices import Topic
+from arkusz.model.notices import Notice, Topic
 from arkusz.model.text import clean_line
 from arkusz.settings.profile import Profile
 from styles.themes import COLOURLESS_TONES, THEMES, textual_theme, tones
@@ -76,6 +76,7 @@ class Terminal(App[None], inherit_bindings=False):
     def on_mount(self) -> None:
         self._desk.publisher.changed.subscribe(self._painter.on_desk_change)
         self._desk.taps.append(self._painter.on_frames)
+        self._desk.notices.posted.subscribe(self._ring_for)
         self._painter.start()
         self.set_timer(_TICKET_MOUNTED_AFTER, lambda: self._dialogs.mount(Ticket.of(self.workspace)))
 
@@ -172,6 +173,10 @@ class Terminal(App[None], inherit_bindings=False):
         """Textual's own report prints local variables. The launcher reports `failure` once the screen is restored."""
         self.failure = self.failure or error
         self.exit(return_code=1)
+
+    def _ring_for(self, notice: Notice) -> None:
+        if notice.topic is Topic.UNPROTECTED:
+            self.bell()
 
     def _apply_theme(self) -> None:
         theme = textual_theme(self._theme_name)

@@ -27,6 +27,8 @@ class _Server:
         self._markers: list[float] = []
         self._row_markers: list[float] = []
         self._orders: list[float] = []
+        self._cancels: list[float] = []
+        self._stop = ""
 
     async def answer(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         try:
@@ -36,7 +38,11 @@ class _Server:
         if b"<Order " in request:
             self._orders.append(time.monotonic())
             price = re.findall(r' Px="([^"]+)"', request.decode())[0]
-            writer.write(market.frame(market.order_report(900_000 + len(self._orders), "4", price)))
+            writer.write(market.frame(self._stop_or_cancelled(request.decode(), price)))
+        elif b"<OrdCxlReq" in request:
+            self._cancels.append(time.monotonic())
+            writer.write(cancelled := market.frame(self._stop.replace('Stat="0"', 'Stat="4"')))
+            self._link.write(market.frame(market.best_bid("99.98")) + cancelled)
         elif b"<SecListReq" in request:
             writer.write(self._listing)
         elif b"<UserReq" in request:
@@ -47,7 +53,24 @@ class _Server:
         if b"<InstReq" in request:
             await self._linked.wait()
             self._link.write(b"".join(market.frame(market.image(number)) for number in range(market.INSTRUMENTS)))
-            self._link.write(market.frame(market.marker(0)))
+            self._link.write(market.frame(market.marker(0)) + market.frame(market.phase()))
+
+    def _stop_or_cancelled(self, request: str, price: str) -> str:
+        """A plan's stop rests. Any other order ends at once."""
+        if not (trigger := re.search(r' StopPx="[^"]+"', request)):
+            return market.order_report(900_000 + len(self._orders), "4", price)
+        self._stop = market.stop_report(900_000 + len(self._orders), price, trigger[0])
+        self._link.write(market.frame(self._stop))
+        return self._stop
+
+    async def reach_target(self) -> float:
+        """The seconds from the bid to the cancel of the stop."""
+        count, written = len(self._cancels), time.monotonic()
+        self._link.write(market.frame(market.best_bid(market.TARGET)))
+        async with asyncio.timeout(10):
+            while len(self._cancels) == count:  # noqa: ASYNC110 - its time is noted where it arrives
+                await asyncio.sleep(0.01)
+        return self._cancels[-1] - written
 
     async def beat(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._link = writer

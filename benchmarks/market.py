@@ -13,6 +13,7 @@ FIRST_MARKER = 77_000_000
 FIRST_ROW_MARKER = 88_000_000
 """So does the volume of these rows of the filter, in turn: the second, one in the middle and the last in view."""
 MARKED_ROWS = (1, 8, 15)
+TARGET = "100.00"
 
 
 def body(messages: str) -> bytes:
@@ -62,6 +63,14 @@ def row_marker(count: int) -> str:
     return quotes(MARKED_ROWS[count % len(MARKED_ROWS)], f'Typ="B" Sz="{FIRST_ROW_MARKER + count}"')
 
 
+def phase() -> str:
+    return f'<TrdgSesStat SesID="R" SesSub="S">{named(0)}</TrdgSesStat>'
+
+
+def best_bid(price: str) -> str:
+    return quotes(0, f'Typ="0" Px="{price}" Sz="1" MDPxLvl="1"')
+
+
 def flow(count: int) -> list[str]:
     """Seven in ten change a level, and three are a trade with the day's volume. Only markers touch what they mark."""
     chance, messages = random.Random(1), []
@@ -83,7 +92,8 @@ def listing(count: int) -> str:
 
 
 def statement() -> str:
-    return f'<Statement Acct="{ACCOUNT}" type="M" ike="N"><Fund name="CashRecivables" value="1000000.00"/></Statement>'
+    held = f'<Position Acc110="10" Acc120="0">{named(0)}</Position><Fund name="CashRecivables" value="1000000.00"/>'
+    return f'<Statement Acct="{ACCOUNT}" type="M" ike="N">{held}</Statement>'
 
 
 def order_report(number: int, status: str, price: str = "99.000000") -> str:
@@ -92,6 +102,13 @@ def order_report(number: int, status: str, price: str = "99.000000") -> str:
         f'CumQty="{10 * (status == "2")}" Acct="{ACCOUNT}" OrdTyp="L" Px="{price}" TmInForce="0" TxnTm="{now()}">'
         f'{named(0)}<OrdQty Qty="10"/></ExecRpt>'
     )
+
+
+def stop_report(number: int, limit: str, trigger: str) -> str:
+    as_limit = (
+        order_report(number, "0", limit).replace('Side="1"', 'Side="2"').replace('TmInForce="0"', 'TmInForce="1"')
+    )
+    return as_limit.replace('OrdTyp="L"', f'OrdTyp="4"{trigger}')
 
 
 def news(number: int) -> str:

@@ -122,7 +122,7 @@ def guests() -> Iterator[Row]:
     )
 
 
-def _sending(rate: int) -> float:
+def _sending(rate: int) -> list[float]:
     with Feed() as feed, homes.home() as home, Program("arkusz", feed, home) as program:
         settled(program).type("\t")
         if rate:
@@ -134,11 +134,36 @@ def _sending(rate: int) -> float:
             typed.append(time.monotonic())
             program.type("y")
             program.read_for(0.85)  # to stay within the broker's rate
-        return percentile([arrived - at for at, arrived in zip(typed, feed.ask("orders"), strict=True)], 95)
+        return [arrived - at for at, arrived in zip(typed, feed.ask("orders"), strict=True)]
+
+
+def _targets() -> list[float]:
+    """The plan is confirmed anew each time, so that its tries are never used up."""
+    with Feed() as feed, homes.home() as home, Program("arkusz", feed, home) as program:
+        settled(program).read_for(5)  # until the list of orders is whole
+        times = []
+        for _ in range(12):
+            program.type(f":protect {market.SYMBOLS[0]} sl=95 tp={market.TARGET}\r", until="Send")
+            program.type("y")
+            program.read_for(4)  # to stay within the plans' share of the broker's rate
+            times.append(feed.ask("reach_target"))
+            program.read_for(0.5)
+        return times
+
+
+def target() -> Iterator[Row]:
+    ours, by_hand = statistics.median(_targets()), statistics.median(_sending(0))
+    yield (
+        "A target's quote to the cancel's bytes, median",
+        ms(ours),
+        f"`y` {ms(by_hand)}",
+        "≤ 1.5× `y`",
+        ours <= 1.5 * by_hand,
+    )
 
 
 def sending() -> Iterator[Row]:
-    busy, idle = _sending(RATE), _sending(0)
+    busy, idle = (percentile(_sending(rate), 95) for rate in (RATE, 0))
     yield (
         "`y` to the order's bytes, p95",
         ms(busy),
@@ -287,5 +312,6 @@ def tenfold() -> Iterator[Row]:
 
 
 MEASURES = {
-    measure.__name__: measure for measure in (latency, guests, sending, burst, decoding, idle, start, memory, tenfold)
+    measure.__name__: measure
+    for measure in (latency, guests, sending, target, burst, decoding, idle, start, memory, tenfold)
 }

@@ -17,9 +17,10 @@ from arkusz.portfolio.valuation import Valuation
 from widgets import figures
 from widgets.book_rows import BookRows, Ladder, Mine
 from widgets.hints import KeyNames
-from widgets.ladder_margin import LadderMargin, orders_out_of_sight
+from widgets.ladder_margin import LadderMargin, out_of_sight
 from widgets.lines import Line, as_many_as_fit, spread
 from widgets.panel import Panel, advice
+from widgets.plan_levels import plan_levels
 from widgets.style_cache import StyleCache
 
 _LADDER_LEAST_HEIGHT = 2 * BOOK_DEPTH + 7
@@ -105,7 +106,7 @@ class Book(Panel):
 
     def version(self) -> object:
         quote, state = self.quote, self._state
-        own = state.blotter.revision, state.positions.revision
+        own = state.blotter.revision, state.positions.revision, state.plans.revision
         return self._isin, quote and quote.revision, own, state.link.stale, state.link.depth
 
     def heading(self) -> Line:
@@ -138,7 +139,7 @@ class Book(Panel):
             return [*summary, (), *advice(why, width)]
         shallow = self._state.link.depth == 1
         note = advice(_("Your data package has one level of depth, and may be delayed."), width) if shallow else []
-        margin = LadderMargin(quote, self._costs(), width) if tall else None
+        margin = LadderMargin(quote, self._costs(), plan_levels(self._state, self._isin), width) if tall else None
         width -= margin.width if margin else 0
         self._rows.prepare(quote, self._own_sizes(), self.cursor, width, stale=self._state.link.stale)
         if margin:
@@ -174,9 +175,12 @@ class Book(Panel):
         own = {price for _side, price in self._own_sizes()}
         rows = max(height - 1 - len(above) - len(below), 1)
         prices = self._ladder.prices(grid, essential, own, centre, rows)
-        if not own.issubset(prices) and rows > len(essential) + 1:  # a row at each edge says what is beyond it
+        levels = plan_levels(self._state, self._isin)
+        if (
+            not {*own, *(each.price for each in levels)}.issubset(prices) and rows > len(essential) + 1
+        ):  # a row at each edge says what is beyond it
             prices = self._ladder.prices(grid, essential, own, centre, rows - 2)
-        higher, lower_down = orders_out_of_sight(own, prices, quote.decimals)
+        higher, lower_down = out_of_sight(own, levels, prices, quote.decimals)
         lines = [[*self._rows.ladder_header(), *margin.header()], *higher]
         lines += [self._rows.rung(word, bids[word], None) for word in above]
         for price, lower in zip(prices, [*prices[1:], None], strict=True):

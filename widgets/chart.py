@@ -18,6 +18,7 @@ from widgets.chart_view import ChartView
 from widgets.hints import KeyNames, hint_parts
 from widgets.lines import Line, as_many_as_fit, joined
 from widgets.panel import Panel, advice
+from widgets.plan_levels import plan_levels
 from widgets.style_cache import StyleCache
 
 INTERVALS = {1: "1m", 5: "5m", 15: "15m", 60: "1h", DAY_MINUTES: "1D", WEEK_MINUTES: "1W"}
@@ -84,7 +85,7 @@ class Chart(Panel):
 
     def version(self) -> object:
         quote, state = self._quote(), self._desk.state
-        own = state.blotter.revision, state.positions.revision, len(self._desk.alerts.all)
+        own = state.blotter.revision, state.positions.revision, state.plans.revision, len(self._desk.alerts.all)
         return quote and (quote.instrument.isin, quote.trades_seen, len(quote.bars.bars), own)
 
     def heading(self) -> Line:
@@ -160,6 +161,7 @@ class Chart(Panel):
             price = terms.trigger_price or terms.stop_price or terms.price
             if price and order.status.is_working and terms.instrument.isin == isin:
                 yield PriceLine(price, figures.SIDE_TONES[terms.side], "▲" if terms.side is Side.BUY else "▼")
+        yield from (PriceLine(each.price, each.tone, each.mark) for each in plan_levels(desk.state, isin))
 
 
 def _readout(candle: Bar, decimals: int, *, daily: bool) -> list[Line]:

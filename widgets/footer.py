@@ -10,7 +10,7 @@ from textual.widgets._footer import FooterKey
 
 from widgets.lines import text_width
 
-_MOST_KEYS = 10
+_MOST_KEYS = 11
 _GAPS = 3
 
 

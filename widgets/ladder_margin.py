@@ -7,7 +7,8 @@ from arkusz.language import _, pgettext
 from arkusz.market.quotes import Quote
 from arkusz.model.numbers import format_price, format_quantity
 from widgets import figures
-from widgets.lines import Line, Span
+from widgets.lines import Line, Span, joined
+from widgets.plan_levels import PlanLevel
 
 _LEAST_VOLUME_WIDTH = 6
 _LEAST_LADDER_WIDTH = 37
@@ -16,12 +17,13 @@ _LEAST_LADDER_WIDTH = 37
 class LadderMargin:
     """A cost is marked at the nearest tick. The volume gives way where the book itself would be cramped."""
 
-    def __init__(self, quote: Quote, costs: Collection[Decimal], width: int) -> None:
+    def __init__(self, quote: Quote, costs: Collection[Decimal], levels: Sequence[PlanLevel], width: int) -> None:
         self._volumes = quote.volume_seen
         self._marks: dict[Decimal | None, Span] = {quote.low: (_("L"), "muted"), quote.high: (_("H"), "muted")}
         for cost in costs:
             nearest = min(quote.grid.floor(cost), quote.grid.ceiling(cost), key=lambda price: abs(price - cost))
             self._marks[nearest] = (figures.COST_MARK, "accent")
+        self._marks |= {each.price: (each.mark, f"{each.tone} strong") for each in levels}
         self._mark_width = max(len(_("H")), len(_("L"))) + 1
         widest = max(len(format_quantity(max(self._volumes.values(), default=0))), _LEAST_VOLUME_WIDTH) + 1
         self._volume_width = widest if width - widest - self._mark_width >= _LEAST_LADDER_WIDTH else 0
@@ -36,17 +38,19 @@ class LadderMargin:
         return [(mark.rjust(self._mark_width), tone), (volume.rjust(self._volume_width), "muted")]
 
 
-def orders_out_of_sight(own: Collection[Decimal], shown: Sequence[Decimal], decimals: int) -> list[list[Line]]:
-    """A line or none for those above the ladder, and the same for those below it. `shown` is highest first."""
-    hidden = set(own).difference(shown)
+def out_of_sight(
+    own: Collection[Decimal], levels: Sequence[PlanLevel], shown: Sequence[Decimal], decimals: int
+) -> list[list[Line]]:
+    """A line or none for what is above the ladder, and the same for what is below. `shown` is highest first."""
+    named = [*((price, "", "accent") for price in own), *((each.price, f"{each.name} ", each.tone) for each in levels)]
     middle = shown[len(shown) // 2]
-    sides = (
-        ("▲", sorted(each for each in hidden if each > middle)),
-        ("▼", sorted((each for each in hidden if each < middle), reverse=True)),
-    )
-    return [[_sign(arrow, prices, decimals)] if prices else [] for arrow, prices in sides]
-
-
-def _sign(arrow: str, prices: Sequence[Decimal], decimals: int) -> Line:
-    listed = "  ".join(format_price(each, decimals) for each in prices)
-    return [(f" {arrow} {_('Mine')} ", "badge"), (f" {listed}", "accent")]
+    hidden = sorted((each for each in named if each[0] not in shown), key=lambda each: abs(each[0] - middle))
+    lines: list[list[Line]] = []
+    for arrow, is_above in (("▲", True), ("▼", False)):
+        parts = [
+            [(name + format_price(price, decimals), tone)]
+            for price, name, tone in hidden
+            if (price > middle) == is_above
+        ]
+        lines.append([[(f" {arrow} {_('Mine')} ", "badge"), (" ", ""), *joined(parts)]] if parts else [])
+    return lines

@@ -19,8 +19,9 @@ _TOPIC_MARKS: dict[Topic, Span] = {
     Topic.LINK: ("!", "warning strong"),
     Topic.WARNING: ("!", "warning"),
     Topic.INFO: ("·", ""),
+    Topic.UNPROTECTED: ("!", "error"),
 }
-_GRAVE = (Topic.REJECT, Topic.UNKNOWN, Topic.ALERT)
+_GRAVE = (Topic.REJECT, Topic.UNKNOWN, Topic.ALERT, Topic.UNPROTECTED)
 _FRESH_SECONDS = 8.0
 _MOST_NOTICE_ROWS = 3
 

@@ -3,11 +3,14 @@
 import time
 from collections.abc import Hashable, Sequence
 
+from arkusz.desk.plan_wording import level_words
 from arkusz.desk.policy import TERMINAL, origin_label
 from arkusz.desk.state import DeskState
+from arkusz.exits.facts import role_of
 from arkusz.language import N_, _
 from arkusz.model.numbers import format_quantity
 from arkusz.model.orders import Operation
+from arkusz.model.plans import Role
 from arkusz.model.records import Order, Outcome
 from arkusz.model.wording import differences, extras, price_label, state_label, validity_label
 from widgets import figures
@@ -44,7 +47,12 @@ class DayOrders(Table[Order]):
         self._items: tuple[object, list[Order]] = (None, [])
 
     def version(self) -> object:
-        return self._state.blotter.revision, self._state.link.orders_complete, len(self.items())
+        return (
+            self._state.blotter.revision,
+            self._state.plans.revision,
+            self._state.link.orders_complete,
+            len(self.items()),
+        )
 
     def items(self) -> Sequence[Order]:
         blotter = self._state.blotter
@@ -82,6 +90,9 @@ class DayOrders(Table[Order]):
         decimals, quiet = self._state.quotes.decimals(terms.instrument), "" if state.is_open else "muted"
         average = item.average_price
         note = (", ".join(extras(terms)), "muted")
+        if (plan := self._state.plans.of(item)) and state.is_open:
+            is_entry = role_of(item) is Role.ENTRY
+            note = (" ".join(level_words(self._state, plan)[0 if is_entry else 1 :]), "accent")
         if change and change.operation is Operation.MODIFY:  # the row shows what is confirmed
             note = (_("asked: {terms}").format(terms=", ".join(differences(terms, change.asked))), "warning")
         elif item.requests and (last := item.requests[-1]).reason:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from arkusz.desk.plan_wording import level_words
 from arkusz.desk.state import DeskState
 from arkusz.language import _, pgettext
 from arkusz.model.instruments import Instrument
@@ -13,7 +14,7 @@ from widgets.panel import Panel
 from widgets.style_cache import StyleCache
 
 _ONE_LINE_WIDTH = 80
-_MOST_ACCOUNTS = 2
+_MOST_ACCOUNTS = _MOST_PLANS = 2
 
 
 class InstrumentPosition(Panel):
@@ -30,10 +31,11 @@ class InstrumentPosition(Panel):
     def rows_wanted(self, width: int) -> int:
         """With its frame, and none at all for an instrument that is neither held nor was today."""
         count = min(len(self._positions()), _MOST_ACCOUNTS)
-        return count and 2 + count * (1 if width >= _ONE_LINE_WIDTH else 2)
+        rows = count * (1 if width >= _ONE_LINE_WIDTH else 2) + len(self._plan_lines())
+        return rows and 2 + rows
 
     def version(self) -> object:
-        return self._positions(), self._state.link.stale, self._state.link.orders_complete
+        return self._positions(), self._state.link.stale, self._state.link.orders_complete, self._plan_lines()
 
     def heading(self) -> Line:
         positions, link = self._positions(), self._state.link
@@ -63,6 +65,22 @@ class InstrumentPosition(Panel):
                 lines.append(spread(whole, account, width) if width_of([*whole, *account]) < width else whole)
             else:
                 lines += [spread(holding, account, width), spread(results[0], results[1], width)]
+        return [*lines, *self._plan_lines()]
+
+    def _plan_lines(self) -> list[Line]:
+        state, instrument = self._state, self._selected()
+        lines: list[Line] = []
+        for plan in (state.plans.on(instrument.isin) if instrument else [])[:_MOST_PLANS]:
+            status, quantity = state.plans.status(plan), state.plans.open_quantity(plan)
+            note = (
+                (_("unprotected"), "error")
+                if status.unprotected
+                else (_("ending") if plan.ending else _("paused") if status.paused else "", "warning")
+            )
+            title = (f"{plan.name} {format_quantity(quantity)}", "strong")
+            lines.append(
+                joined([[title], [note] if note[0] else (), *([(each, "")] for each in level_words(state, plan))])
+            )
         return lines
 
     def _holding(self, valued: ValuedPosition) -> Line:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from arkusz.desk.plan_alarm import unprotected_words
 from arkusz.desk.policy import Mode
 from arkusz.desk.state import DeskState
 from arkusz.language import _, ngettext
@@ -88,6 +89,10 @@ class Banner(InfoBar):
                 sum(each.state is Status.UNKNOWN for each in state.blotter.open_orders()),
             )
         troubles, unknown = [], self._unknown[1]
+        if bare := [plan for plan in state.plans if state.plans.status(plan).unprotected]:
+            words = unprotected_words(bare[0].name, bare[0].instrument.symbol, state.plans.status(bare[0]).unprotected)
+            more = f" (+{len(bare) - 1})" if len(bare) > 1 else ""
+            troubles.append(_("{trouble}. Press {key}.").format(trouble=words + more, key=self._keys("plans")))
         if unknown:
             message = ngettext(
                 "{count} order is unknown and may be live. Press {key}.",

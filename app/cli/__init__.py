@@ -17,6 +17,7 @@ from arkusz.language import N_, _
 COMMANDS = {
     "quote": ("reports", N_("Print quotes, by symbol, ticker or ISIN.")),
     "orders": ("reports", N_("Print today's orders, and earlier ones still open.")),
+    "plans": ("reports", N_("Print the plans: each position's stop, target and trail.")),
     "fills": ("reports", N_("Print today's fills.")),
     "statement": ("reports", N_("Print each account's funds and holdings.")),
     "news": ("reports", N_("Print the latest news, newest first.")),

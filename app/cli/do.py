@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from concurrent.futures import Future
+from contextlib import suppress
 
 import click
 
@@ -72,8 +73,13 @@ class OrderCommand:
                 await self._offer(session, await session.review_command(self._text))
             if is_cancel and (error := desk.journal_error()):
                 output.remark(_("The journal cannot be written. {reason}").format(reason=error))
+            self._warn_of_plans(session)
         told = [result.reason for result in self._results.values() if result.reason]
         output.pass_on(notice for notice in session.notices if not any(reason in notice.text for reason in told))
+
+    def _warn_of_plans(self, session: Session) -> None:
+        with suppress(ArkuszError):  # the holder has gone, which the result has said
+            output.warn_of_unprotected(session.plans())
 
     async def _cancel_all(self, desk: DeskCalls, session: Session) -> None:
         """Orders that the broker lists late are reviewed in their turn."""
@@ -82,6 +88,8 @@ class OrderCommand:
             await self._offer(session, reviews)
             if any(self._results[review].outcome is Outcome.NOT_SENT for review in reviews):
                 return
+        if self._yes or self._sent:
+            await desk.end_plans()
         if not self._results:
             await self._offer(session, [])
 
@@ -140,11 +148,12 @@ def _review_lines(reviews: Sequence[Review], *, live: bool) -> list[str]:
         facts = [
             f"{label} {_('not known')}" if amount is None else f"{label} {about}{format_money(amount)} PLN"
             for label, amount, about in amounts
-            if first.operation is not Operation.CANCEL and not first.denials
+            if first.operation is not Operation.CANCEL and not first.denials and (first.value or not first.exits)
         ]
         if first.multiplier:
             facts.append(_("Multiplier") + f" {format_price(first.multiplier, 0)}")
         lines = [f"{mode}  {first.description}", "   ".join([*facts, f"{_('Account')} {first.terms.account}"])]
+        lines += first.exits.description if first.exits else ()
     return [*lines, *dict.fromkeys(f"! {warning}" for review in reviews for warning in review.warnings)]
 
 
@@ -152,6 +161,7 @@ def _result_line(result: Result) -> str:
     order, review = result.order, result.review
     number = (order.number if order else None) or review.number
     line = " ".join(filter(None, (review.operation.label, number, result.outcome.label_for(review.operation))))
+    line = f"{order.plan}: {line}" if order and order.plan else line
     line += f" ({result.reason})" if result.reason else ""
     if result.outcome is Outcome.UNKNOWN:
         return _("{result}. It may have taken effect: check with the broker before you repeat it").format(result=line)

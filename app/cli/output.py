@@ -12,7 +12,8 @@ from typing import TextIO
 import click
 import msgspec
 
-from arkusz.api import Notice, Order, Status, Topic
+from arkusz.api import Notice, Order, Plan, Status, Topic
+from arkusz.desk.plan_alarm import unprotected_words
 from arkusz.errors import ArkuszError
 from arkusz.language import _, ngettext
 from arkusz.model.text import clean_line
@@ -77,6 +78,12 @@ def warn_of_unknown(orders: Iterable[Order]) -> None:
             len(unknown),
         )
         remark(message.format(count=len(unknown), orders="; ".join(order.description for order in unknown)))
+
+
+def warn_of_unprotected(plans: Iterable[Plan]) -> None:
+    for plan in plans:
+        if plan.unprotected:
+            remark(unprotected_words(plan.name, plan.symbol, plan.unprotected))
 
 
 def _abandon(stream: TextIO) -> None:

@@ -1,4 +1,4 @@
-"""`arkusz quote`, `orders`, `fills`, `statement` and `news`."""
+"""`arkusz quote`, `orders`, `plans`, `fills`, `statement` and `news`."""
 
 import asyncio
 from collections import Counter
@@ -11,7 +11,7 @@ import click
 from app.cli import output, tables
 from app.cli.options import Options, connection_options, json_option, pass_options
 from app.cli.sessions import session_for
-from arkusz.api import Fill, NewsItem, Order, Quote, Session, Topic, VenueError
+from arkusz.api import Fill, NewsItem, Order, Plan, Quote, Session, Topic, VenueError
 from arkusz.language import N_, _
 from arkusz.model.clock import warsaw_now
 from arkusz.venues.tasks import first_to_end
@@ -37,6 +37,11 @@ async def _orders(session: Session) -> list[Order]:
     found = await session.orders()
     output.warn_of_unknown(found)
     return found
+
+
+async def _plans(session: Session) -> list[Plan]:
+    await session.orders()
+    return session.plans()
 
 
 async def _fills(session: Session) -> list[Fill]:
@@ -139,6 +144,7 @@ def _report_command(name: str, fetch: Fetch[T], draw: Draw[T]) -> click.Command:
 
 
 orders = _report_command("orders", _orders, tables.orders)
+plans = _report_command("plans", _plans, tables.plans)
 fills = _report_command("fills", _fills, tables.fills)
 statement = _report_command("statement", lambda session: session.accounts(), tables.statement)
 

@@ -16,7 +16,13 @@ from arkusz.api.desk_calls import DeskCalls
 def purpose_of(options: Options, watch: Sequence[str] = (), *, brief: bool = True, to_cancel: bool = False) -> Purpose:
     origin = f"arkusz {click.get_current_context().find_root().invoked_subcommand}"
     return Purpose(
-        origin=origin, brief=brief, to_cancel=to_cancel, watch=watch, record=options.record, paper=options.paper()
+        origin=origin,
+        brief=brief,
+        watches_plans=False,
+        to_cancel=to_cancel,
+        watch=watch,
+        record=options.record,
+        paper=options.paper(),
     )
 
 

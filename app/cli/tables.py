@@ -5,7 +5,8 @@ from datetime import datetime
 from decimal import Decimal
 
 from app.cli.output import table
-from arkusz.api import Account, Fill, NewsItem, Order, Quote, Status
+from arkusz.api import Account, Fill, NewsItem, Order, Plan, Quote, Status
+from arkusz.desk.plan_wording import plan_state
 from arkusz.language import _
 from arkusz.model.accounts import fund_label
 from arkusz.model.clock import warsaw_now
@@ -48,6 +49,25 @@ def orders(found: Sequence[Order]) -> list[str]:
         for each in found
     ]
     return table(headings, rows, right=(4, 5)) if rows else [_("No orders today")]
+
+
+def plans(found: Sequence[Plan]) -> list[str]:
+    headings = (_("Plan"), _("Account"), _("Symbol"), _("Quantity"), _("Stop"), _("Target"), _("Trail"), _("State"))
+    rows = [
+        (
+            *(each.name, each.account, each.symbol, format_quantity(each.quantity * each.side.sign)),
+            *(_price(each.stop), _price(each.target), each.trail or _NOTHING),
+            plan_state(
+                each.unprotected or "",
+                each.paused or "",
+                ending=each.ending,
+                has_stop=bool(each.stop_order),
+                quantity=each.quantity,
+            ),
+        )
+        for each in found
+    ]
+    return table(headings, rows, right=range(3, 7)) if rows else [_("No plans")]
 
 
 def fills(found: Sequence[Fill]) -> list[str]:

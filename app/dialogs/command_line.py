@@ -5,12 +5,13 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.widget import Widget
 
 from app.dialogs.completion import complete
 from app.dialogs.entry import EntryDialog
 from app.dialogs.review import ReviewDialog, statement
 from app.workspace import Workspace
-from arkusz.desk import commands
+from arkusz.desk import commands, plan_wording
 from arkusz.errors import InputError
 from arkusz.language import N_, _, ngettext
 from widgets.dialog import BACK, remark
@@ -32,8 +33,8 @@ class CommandLine(EntryDialog):
         BACK,
     ]
 
-    def __init__(self, workspace: Workspace) -> None:
-        field = Field(longest=commands.LONGEST_COMMAND, placeholder=_("buy 10 KGHM 276,05"))
+    def __init__(self, workspace: Workspace, text: str = "") -> None:
+        field = Field(text, longest=commands.LONGEST_COMMAND, placeholder=_("buy 10 KGHM 276,05"))
         super().__init__(workspace, _("Command"), field)
         self._history: list[str] = json.loads(workspace.desk.preferences.recall(_HISTORY) or "[]")
         self._recalled = len(self._history)
@@ -44,6 +45,11 @@ class CommandLine(EntryDialog):
     def compose(self) -> ComposeResult:
         yield from super().compose()
         yield WrappedText(self._style_cache, lambda width: [self._offered_words(width), *self._reading(width)])
+
+    def begin(self) -> Widget:
+        """Text that was offered is there to be added to."""
+        self.field.action_end()
+        return self.field
 
     def on_input_changed(self) -> None:
         self._cycle, self._refused = [], False
@@ -69,7 +75,7 @@ class CommandLine(EntryDialog):
 
     def _want_quote(self, text: str) -> None:
         """As soon as the symbol is whole, so that `ask` and the checks have a price by the time of the review."""
-        for word in text.split()[2:5]:
+        for word in text.split()[1:5]:
             if instrument := self.state.catalog.get(word):
                 self.workspace.desk.subscriptions.peek(instrument)
                 return
@@ -81,7 +87,10 @@ class CommandLine(EntryDialog):
             return remark("✗", str(error), "error", width) if self._refused else remark(" ", str(error), "muted", width)
         if (count := len(intents)) > 1:
             return [[("→ " + ngettext("Cancel {count} order", "Cancel {count} orders", count).format(count=count), "")]]
-        return wrap([("→ ", "muted"), *statement(self.state, self.workspace.desk.review(intents[0]))[0]], width, 2)
+        review = self.workspace.desk.review(intents[0])
+        lines: list[Line] = [[("→ ", "muted"), *statement(self.state, review)[0]]]
+        lines += [[(f"  {text}", "muted")] for text in plan_wording.statement(review)[:-1]]
+        return [row for line in lines for row in wrap(line, width, 2)]
 
     def action_review(self) -> None:
         text = " ".join(self.field.value.split())

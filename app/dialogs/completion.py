@@ -8,10 +8,11 @@ from arkusz.model.text import fold
 
 _MOST = 12
 # Each language offers its own words, though the parser takes both.
-_VERBS = N_("buy sell amend cancel")
+_VERBS = N_("buy sell amend cancel protect unprotect")
 _PRICES = N_("bid ask last pkc pcr pcro peg stop=")
-_OPTIONS = N_("wia wla wda wnf wnz until= stop= min= show= ddm= otp= account= open close")
+_OPTIONS = N_("sl= tp= trail= wia wla wda wnf wnz until= stop= min= show= ddm= otp= account= open close")
 _CHANGES = N_("price= qty= stop= show= until= ddm=")
+_LEVELS = N_("sl= tp= trail= account=")
 _ALL = N_("all")
 
 
@@ -21,11 +22,18 @@ def complete(desk: Desk, text: str) -> list[str]:
     if not verb:
         options = _(_VERBS).split()
     elif verb in commands.SIDES:
-        named = [word for word in words if not word.isdigit() and not word.endswith(("zl", "pln"))]
+        named = [word for word in words if not word.isdigit() and "=" not in word and not word.endswith(("zl", "pln"))]
         if not named:
             return _symbols(desk, last) if words else []
         after_symbol = len(words) - words.index(named[0]) - 1
         options = _(_OPTIONS if after_symbol else _PRICES).split()
+    elif verb in (*commands.PROTECT, *commands.UNPROTECT):
+        if all(word.isdigit() for word in words):
+            return [
+                *(plan.name for plan in desk.state.plans if fold(plan.name).startswith(last)),
+                *_symbols(desk, last),
+            ][:_MOST]
+        options = _(_LEVELS).split() if verb in commands.PROTECT else []
     elif verb in commands.AMEND and words:
         options = _(_CHANGES).split()
     elif verb in (*commands.AMEND, *commands.CANCEL) and not words:

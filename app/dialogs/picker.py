@@ -62,8 +62,10 @@ class Picker(EntryDialog):
 
     def catch_up(self) -> None:
         if self._asked != (asked := (self.field.value, self._source_version())):
+            is_new_text = not isinstance(self._asked, tuple) or self._asked[0] != asked[0]
+            place = 0 if is_new_text else self._list.highlighted or 0
             self._asked, self._entries = asked, self._find(self.field.value.strip())
-            self._list.set_options(self._style_cache.content(each.line) for each in self._entries).highlighted = 0
+            self._list.set_options(self._style_cache.content(each.line) for each in self._entries).highlighted = place
             self._list.display, self._nothing.display = bool(self._entries), not self._entries
             self._nothing.update(_("Nothing matches.") if self.field.value else self._when_empty, layout=False)
         super().catch_up()

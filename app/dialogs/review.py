@@ -9,6 +9,7 @@ from textual.binding import Binding
 from app.bindings import bind
 from app.dialogs.confirmation import Confirmation
 from app.workspace import Workspace
+from arkusz.desk import plan_wording
 from arkusz.desk.intents import Intent, Result, Review
 from arkusz.desk.policy import Mode
 from arkusz.desk.state import DeskState
@@ -51,12 +52,15 @@ class ReviewDialog(Confirmation):
 
     def frame_tone(self) -> str:
         first = self._intents[0]
+        if first.is_only_a_plan and first.operation is not Operation.CANCEL:
+            return "accent"
         return "warning" if first.operation is Operation.CANCEL else figures.SIDE_TONES[first.terms.side]
 
     def lines(self, width: int) -> list[Line]:
         reviews = [self.workspace.desk.review(intent) for intent in self._intents[:_CANCELS_LISTED]]
         if len(self._intents) == 1:
             lines = [row for line in statement(self.state, reviews[0], width) for row in wrap(line, width, 2)]
+            lines += [row for text in plan_wording.statement(reviews[0]) for row in wrap([(text, "")], width)]
         else:
             count = len(self._intents)
             lines = [[(ngettext("Cancel {count} order", "Cancel {count} orders", count).format(count=count), "strong")]]
@@ -78,7 +82,7 @@ class ReviewDialog(Confirmation):
 
     def action_move_price(self, ticks: int) -> None:
         intent, *others = self._intents
-        if not others and intent.operation is not Operation.CANCEL:
+        if not (others or intent.exits) and intent.operation is not Operation.CANCEL:
             self._review_anew([replace(intent, terms=moved(self.state, intent.terms, ticks))])
 
     def _review_anew(self, intents: Sequence[Intent]) -> None:
@@ -122,7 +126,9 @@ def statement(state: DeskState, review: Review, width: int = 1000) -> list[Line]
     intent, terms = review.intent, review.intent.terms
     words = (describe(terms), f"{figures.SIDE_TONES[terms.side]} strong")
     lines: list[Line] = [[words]]
-    if order := intent.order:
+    if intent.exits and intent.is_only_a_plan:
+        lines = [[(plan_wording.heading(intent.exits, terms.quantity), "strong")]]
+    elif order := intent.order:
         lines = [[(f"{intent.operation.label} {order.number}: ", "strong"), words]]
         if changes := differences(intent.before or terms, terms):
             lines.append([(", ".join(changes), "strong")])
@@ -137,7 +143,7 @@ def statement(state: DeskState, review: Review, width: int = 1000) -> list[Line]
             *lines,
             joined([[(_("Remaining") + " ", "muted"), (format_quantity(order.remaining), "")], whose], "   "),
         ]
-    if review.denials and review.value is None:  # it was not worked out
+    if intent.is_only_a_plan or (review.denials and review.value is None):  # it has no value, or none worked out
         return [*lines, whose]
     about = "≈ " if review.estimated else ""
     name = _("Contract value") if terms.instrument.kind is Kind.FUTURE else _("Value")

@@ -8,14 +8,16 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 
 from app.dialogs.review import ReviewDialog, statement
-from app.dialogs.ticket_form import FieldLabel, TicketForm
+from app.dialogs.ticket_form import LABELS, FieldLabel, TicketForm
 from app.workspace import Workspace
-from arkusz.desk.intents import Intent, Review, closing_order, new_order
+from arkusz.desk import plan_entry, plan_wording
+from arkusz.desk.intents import Intent, Review
+from arkusz.desk.plan_entry import closing_for
 from arkusz.errors import InputError
 from arkusz.language import N_, _
 from arkusz.model.orders import Operation, Terms
 from arkusz.model.records import Order
-from arkusz.model.wording import FIELD_LABELS
+from arkusz.model.wording import headline
 from widgets import figures
 from widgets.dialog import BACK, Dialog, overfilled, remark
 from widgets.fields import Choice, Field
@@ -64,7 +66,7 @@ class Ticket(Dialog):
         yield WrappedText(self._style_cache, self._summary)
 
     def begin(self) -> Widget:
-        self._form.load(self._start, modifying=self._order is not None)
+        self._form.load(self._start, modifying=self._order is not None, closing=self._closes_position)
         self._form.inputs["quantity"].preselect()
         return self._form.inputs["quantity"]
 
@@ -141,7 +143,11 @@ class Ticket(Dialog):
         if self._order:
             intent = Intent(Operation.MODIFY, terms, self._order, self._start)
         else:
-            intent = closing_order(terms) if self._closes_position else new_order(terms)
+            intent = (
+                closing_for(self.state, terms)
+                if self._closes_position
+                else plan_entry.entry(self.state, terms, self._form.levels(), self._form.risk())
+            )
         review = self.workspace.desk.review(intent)
         for denial in review.denials:
             if denial.field in self._form.fields():
@@ -158,8 +164,12 @@ class Ticket(Dialog):
         try:
             review = self._review()
         except InputError as error:
-            label = _(FIELD_LABELS[error.field]) + ": " if error.field in FIELD_LABELS else ""
+            label = _(LABELS[error.field]) + ": " if error.field in LABELS else ""
             return wrap([(label + str(error), "muted")], width)[:1]
         line = statement(self.state, review)[-1]
+        if review.outlook:
+            return wrap(
+                [(f"{headline(review.intent.terms)}. " + " ".join(plan_wording.statement(review)[:-1]), "")], width
+            )
         meaning = self._form.chosen("validity").meaning if self._focused() == "validity" else ""
         return [fit([(meaning.capitalize(), "muted")] if meaning else line if self._order else line[:5], width)]

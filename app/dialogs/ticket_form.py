@@ -10,7 +10,8 @@ from textual.app import ComposeResult
 from textual.widget import Widget
 from textual.widgets import Label
 
-from arkusz.desk.commands import read_price, read_quantity
+from arkusz.desk.amounts import read_price, read_quantity, read_risk
+from arkusz.desk.plan_entry import LEVELS, read_distance
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
 from arkusz.gpw.calendar import is_session, session_for
@@ -23,17 +24,18 @@ from arkusz.gpw.order_rules import (
     allows_iceberg,
     allows_min_quantity,
 )
-from arkusz.language import _
+from arkusz.language import N_, _
 from arkusz.model.numbers import format_price, parse_date, parse_quantity, parse_time
 from arkusz.model.orders import Deferred, Side, Terms, Validity
 from arkusz.model.wording import FIELD_LABELS
 from widgets.fields import Choice, Field
 
-OPTIONAL = ("min_quantity", "display_quantity", "trigger_price", "deferred", "session_date")
+OPTIONAL = ("min_quantity", "display_quantity", "trigger_price", "deferred", "session_date", *LEVELS)
 FIELD_ORDER = (
     *("quantity", "price", "stop_price", "type", "validity", "expire_date", "expire_time", "account", "side"),
     *OPTIONAL,
 )
+LABELS = {**FIELD_LABELS, "sl": N_("Stop loss"), "tp": N_("Target"), "trail": N_("Trail")}
 _CHOICES = ("type", "validity", "account", "side", "deferred")
 
 
@@ -53,7 +55,7 @@ class TicketForm(Widget):
         self._state = state
         self._mistake = mistake
         self._start: Terms
-        self._modifying = False
+        self._modifying = self._closes_position = False
         self.choices = {name: Choice(name) for name in _CHOICES}
         self.inputs = {
             name: Field(longest=24, name=name, placeholder="–" * (name in OPTIONAL))
@@ -61,7 +63,7 @@ class TicketForm(Widget):
             if name not in _CHOICES
         }
         self.widgets: dict[str, Widget] = {**self.choices, **self.inputs}
-        self._labels = {name: FieldLabel(_(FIELD_LABELS[name]), name=name, markup=False) for name in FIELD_ORDER}
+        self._labels = {name: FieldLabel(_(LABELS[name]), name=name, markup=False) for name in FIELD_ORDER}
         self._columns = 0
 
     def compose(self) -> ComposeResult:
@@ -69,14 +71,14 @@ class TicketForm(Widget):
             yield from (self._labels[name], self.widgets[name])
         yield self._mistake
 
-    def load(self, start: Terms, *, modifying: bool) -> None:
-        self._start, self._modifying = start, modifying
+    def load(self, start: Terms, *, modifying: bool, closing: bool) -> None:
+        self._start, self._modifying, self._closes_position = start, modifying, closing
         for name, choice in self.choices.items():
             choice.expanded = False
             choice.offer(self._options(name), getattr(start, name))
         for name, field in self.inputs.items():
             with field.prevent(Field.Changed):
-                field.put(self._text(getattr(start, name)))
+                field.put(self._text(getattr(start, name, None)))
 
     def chosen(self, name: str) -> Any:  # noqa: ANN401
         return self.choices[name].value
@@ -118,6 +120,7 @@ class TicketForm(Widget):
             "trigger_price": offer.broker_triggers and (not self._modifying or bool(start.trigger_price)),
             "deferred": offer.deferred_payment and allows_deferred(self.chosen("side"), start.instrument.kind),
             "session_date": self._state.takes_session_date,
+            **dict.fromkeys(LEVELS, self._takes_exits()),
         }
         return [name for name in FIELD_ORDER if applies.get(name, True) and (name in MODIFIABLE or not self._modifying)]
 
@@ -144,8 +147,11 @@ class TicketForm(Widget):
     def step(self, name: str, steps: int) -> None:
         """By a tick, a unit, a day or five minutes. An empty field starts from the market or from now."""
         quote, now = self._state.quotes.quote(self._start.instrument), self._state.now()
-        value = self._read(name) if self.inputs[name].value.strip() else None
-        if name in PRICE_FIELDS:
+        text = self.inputs[name].value.strip()
+        if name == "trail" or (name in LEVELS and read_distance(text)) or (name == "quantity" and self.risk()):
+            return
+        value = self._read(name) if text else None
+        if name in (*PRICE_FIELDS, *LEVELS):
             value = quote.grid.step(value, steps) if value else quote.price and quote.grid.floor(quote.price)
         elif name == "expire_date":
             ahead = (value or now.date()) - now.date() + timedelta(days=steps)
@@ -162,18 +168,31 @@ class TicketForm(Widget):
 
     def terms(self) -> Terms:
         """Raises InputError, naming the field. A field that does not apply is left out, whatever it holds."""
-        fields = self.fields()
+        fields = [name for name in self.fields() if name not in LEVELS]
         values: dict[str, Any] = {name: self.chosen(name) if name in _CHOICES else self._read(name) for name in fields}
         if self._modifying:
             return replace(self._start, **values)
         return Terms(instrument=self._start.instrument, **values)
 
+    def levels(self) -> dict[str, str]:
+        return {name: text for name in self.fields() if name in LEVELS and (text := self.inputs[name].value.strip())}
+
+    def risk(self) -> Decimal | None:
+        """The quantity's field takes `risk=500`."""
+        return read_risk(self.inputs["quantity"].value) if self._takes_exits() else None
+
+    def _takes_exits(self) -> bool:
+        opens = self.chosen("side") is Side.BUY or self._start.instrument.kind.is_derivative
+        return self._state.offer.statement and opens and not (self._modifying or self._closes_position)
+
     def _read(self, name: str) -> Any:  # noqa: ANN401
         state, instrument, text = self._state, self._start.instrument, self.inputs[name].value
         readers: dict[str, Callable[[str], object]] = {
-            **dict.fromkeys(PRICE_FIELDS, lambda text: read_price(state, instrument, text)),
-            "quantity": lambda text: read_quantity(
-                state, instrument, self.chosen("side"), self._price_for_size(), text
+            **dict.fromkeys((*PRICE_FIELDS, *LEVELS), lambda text: read_price(state, instrument, text)),
+            "quantity": lambda text: (
+                1
+                if self.risk()
+                else read_quantity(state, instrument, self.chosen("side"), self._price_for_size(), text)
             ),
             **dict.fromkeys(("expire_date", "session_date"), parse_date),
             "expire_time": parse_time,

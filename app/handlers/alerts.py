@@ -6,7 +6,7 @@ from app.actions import NEWS
 from app.dialogs.picker import Entry, Picker
 from app.dialogs.prompt import Prompt
 from app.workspace import Workspace
-from arkusz.desk.commands import read_price
+from arkusz.desk.amounts import read_price
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.notices import Alert, NewsAlert, PriceAlert

@@ -82,6 +82,12 @@ def leave_program(workspace: Workspace) -> None:
             count,
         )
         warnings.append(message.format(count=count))
+    if watched := [plan.name for plan in state.plans if plan.needs_watching and not plan.ending]:
+        message = _(
+            "Until arkusz runs again, {names} will take no target, move no trail and place no stop. "
+            "Stops that are at the exchange stay."
+        )
+        warnings.append(message.format(names=", ".join(watched)))
     if guests := workspace.desk.guests:
         warnings.append(
             _("These programs will lose their link: {names}").format(names=", ".join(each.name for each in guests))

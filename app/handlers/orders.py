@@ -3,15 +3,18 @@
 from app.actions import ORDERS
 from app.dialogs.review import ReviewDialog, moved
 from app.dialogs.ticket import Ticket
+from app.handlers import plans
 from app.workspace import Workspace
 from arkusz.desk import commands
 from arkusz.desk.intents import cancellation, modification, new_order
 from arkusz.errors import InputError, VenueError
+from arkusz.exits.facts import role_of
 from arkusz.language import _
 from arkusz.model.instruments import Kind
 from arkusz.model.notices import Topic
 from arkusz.model.numbers import format_quantity
 from arkusz.model.orders import Side, Terms
+from arkusz.model.plans import Role
 from arkusz.model.records import Order
 from arkusz.model.wording import state_label
 
@@ -41,7 +44,10 @@ def trade(workspace: Workspace, side: Side) -> None:
 
 def modify(workspace: Workspace) -> None:
     order = _open_order(workspace)
-    Ticket.of(workspace).open(order.terms, order)
+    if (plan := workspace.state.plans.of(order)) and role_of(order) is not Role.ENTRY:
+        plans.change(workspace, plan)
+    else:
+        Ticket.of(workspace).open(order.terms, order)
 
 
 def move_order(workspace: Workspace, ticks: int) -> None:

@@ -5,8 +5,8 @@ from app.dialogs.prompt import Prompt
 from app.dialogs.review import ReviewDialog
 from app.dialogs.ticket import Ticket
 from app.workspace import Workspace
-from arkusz.desk.intents import closing_order
-from arkusz.desk.risk import why_not_closable
+from arkusz.desk.plan_entry import closing_for
+from arkusz.desk.risk import exits_of, why_not_closable
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.accounts import Position
@@ -16,15 +16,19 @@ from arkusz.model.orders import Side, Terms
 
 def close_position(workspace: Workspace) -> None:
     """A limit order at the best opposite price, for all that is not already in orders."""
-    state, (account, position) = workspace.state, _position_to_close(workspace)
+    state, (account, position) = workspace.state, selected_position(workspace)
     instrument, side = position.instrument, Side.SELL if position.quantity > 0 else Side.BUY
-    quantity = min(abs(position.free), abs(state.positions.closable(account, instrument)))
+    stops = exits_of(state, [plan.number for plan in state.plans.on(instrument.isin, account)])
+    free = abs(position.free) + sum(each.remaining for each in stops)
+    quantity = min(free, abs(state.positions.closable(account, instrument, but_for=stops)))
     price = None if state.link.stale else state.quotes.quote(instrument).best(side.opposite)
     terms = Terms(account=account, instrument=instrument, side=side, quantity=quantity, price=price)
     if not quantity:
-        raise InputError(why_not_closable(state, terms, 0) or _("All of the position is in working orders already"))
+        raise InputError(
+            why_not_closable(state, terms, 0, stops) or _("All of the position is in working orders already")
+        )
     if price:
-        workspace.open(ReviewDialog(workspace, [closing_order(terms)]))
+        workspace.open(ReviewDialog(workspace, [closing_for(state, terms)]))
     else:
         Ticket.of(workspace).open(terms, closing=True)
 
@@ -45,7 +49,7 @@ def enter_cost(workspace: Workspace) -> None:
     )
 
 
-def _position_to_close(workspace: Workspace) -> tuple[str, Position]:
+def selected_position(workspace: Workspace) -> tuple[str, Position]:
     if not workspace.state.offer.statement:
         message = _("{venue} sends no statement, so funds and positions are not known.")
         raise InputError(message.format(venue=workspace.state.offer.title))

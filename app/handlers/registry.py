@@ -7,7 +7,7 @@ from app.actions import ACTIONS, GROUPS, PAGES
 from app.dialogs.command_line import CommandLine
 from app.dialogs.help import Help
 from app.dialogs.picker import Entry, Picker
-from app.handlers import alerts, guests, navigation, orders, positions, unknown_orders, watchlist
+from app.handlers import alerts, guests, navigation, orders, plans, positions, unknown_orders, watchlist
 from app.workspace import Workspace
 from arkusz.language import _
 from arkusz.model.orders import Side
@@ -54,6 +54,8 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
     "tick_up": partial(orders.move_order, ticks=1),
     "tick_down": partial(orders.move_order, ticks=-1),
     "close_position": positions.close_position,
+    "protect": plans.protect,
+    "plans": plans.list_plans,
     "size": orders.next_size,
     "copy": navigation.copy,
     "status": orders.ask_status,

@@ -5,6 +5,7 @@ from arkusz.api.session import Session
 from arkusz.api.stream_buffers import OverrunError
 from arkusz.api.values import (
     Account,
+    Exits,
     Fill,
     Instrument,
     Level,
@@ -13,6 +14,7 @@ from arkusz.api.values import (
     Notice,
     Offer,
     Order,
+    Plan,
     Position,
     Quote,
     Result,
@@ -34,6 +36,7 @@ __all__ = [
     "AccountKind",
     "ArkuszError",
     "Deferred",
+    "Exits",
     "Fill",
     "InputError",
     "Instrument",
@@ -50,6 +53,7 @@ __all__ = [
     "Outcome",
     "OverrunError",
     "Phase",
+    "Plan",
     "Position",
     "Quote",
     "Result",

@@ -38,6 +38,7 @@ class Purpose(Struct, frozen=True, kw_only=True):
 
     origin: str = TERMINAL
     brief: bool = False
+    watches_plans: bool = True
     to_cancel: bool = False
     watch: Sequence[str] | None = ()
     record: Path | None = None
@@ -70,6 +71,7 @@ async def hold(profile: Profile, purpose: Purpose) -> AsyncIterator[tuple[Desk, 
             paper=purpose.paper,
             to_cancel=purpose.to_cancel,
             origin=purpose.origin,
+            watches_plans=purpose.watches_plans,
         ) as desk,
         open_door(desk, profile.venue, address, is_on=profile.guests, brief=purpose.brief) as door,
     ):

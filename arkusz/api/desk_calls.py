@@ -70,6 +70,14 @@ class DeskCalls:
         while orders := await self.next_to_cancel(run):
             yield orders
 
+    async def end_plans(self) -> None:
+        """Or one that had no order just then would send another."""
+        running = self._running
+        if running.state.policy.read_only or running.desk.state.policy.read_only:
+            return
+        if not await running.guard(running.desk.end_all_plans()):
+            raise VenueError(_("The broker has not confirmed that the plan's stop is cancelled"))
+
     async def begin_cancel_all(self) -> int:
         self._cancel_alls[run := next(self._numbers)] = self._running.cancel_all_rounds()
         return run

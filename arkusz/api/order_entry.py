@@ -8,8 +8,9 @@ from typing import Any, TypedDict
 from msgspec.structs import replace
 
 from arkusz.api import arguments, values
-from arkusz.desk import commands
-from arkusz.desk.intents import Intent, modification, new_order
+from arkusz.desk import commands, plan_entry
+from arkusz.desk.amounts import NoQuoteError, read_price, read_risk
+from arkusz.desk.intents import Intent, modification
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
 from arkusz.gpw.order_rules import PRICE_FIELDS
@@ -30,7 +31,16 @@ class _Common(TypedDict, total=False):
     expire_date: date | str | None
 
 
-class NewTerms(_Common, total=False):
+class Levels(TypedDict, total=False):
+    """A price, or text such as `2%` and `20t`. A trail's number is its distance. `none` removes one of the last two."""
+
+    sl: Price | None
+    tp: Price | None
+    trail: Price | None
+
+
+class NewTerms(_Common, Levels, total=False):
+    risk: Price | None
     type: OrderType | str | None
     validity: Validity | str | None
     expire_time: time | str | None
@@ -63,10 +73,10 @@ def instrument_in(state: DeskState, command: str) -> Instrument | None:
     """The one whose quote the command needs. It may not be readable until that has come."""
     try:
         intent = commands.parse(state, command)[0]
-    except commands.NoQuoteError as error:
+    except NoQuoteError as error:
         return error.instrument
     except InputError:  # raised again by the second reading, unless the quote settles it
-        return next(filter(None, map(state.catalog.get, command.split()[2:5])), None)
+        return next(filter(None, map(state.catalog.get, command.split()[1:5])), None)
     return None if intent.operation is Operation.CANCEL else intent.terms.instrument
 
 
@@ -74,14 +84,45 @@ def order_intent(
     state: DeskState, side: object, instrument: Instrument, quantity: object, price: object, more: Mapping[str, object]
 ) -> Intent:
     _check_names(more, NewTerms.__optional_keys__)
-    terms = _read(state, instrument, {"price": price, **more})
+    typed, risk = typed_levels(more), _risk(more.get("risk"), quantity)
+    others = {name: value for name, value in more.items() if name not in (*plan_entry.LEVELS, "risk")}
+    terms = _read(state, instrument, {"price": price, **others})
     terms["type"] = _order_type(terms)
     if "expire_date" in terms or "expire_time" in terms:
         terms.setdefault("validity", Validity.UNTIL_DATE if "expire_date" in terms else Validity.UNTIL_TIME)
-    terms.update(side=arguments.choice("side", side, Side), quantity=arguments.whole("quantity", quantity))
+    terms.update(
+        side=arguments.choice("side", side, Side), quantity=1 if risk else arguments.whole("quantity", quantity)
+    )
     if "account" not in terms:
         terms["account"] = state.account_for(instrument, terms["side"])
-    return new_order(Terms(instrument=instrument, **terms))
+    return plan_entry.entry(state, Terms(instrument=instrument, **terms), typed, risk)
+
+
+def protect_intent(
+    state: DeskState, name: str, quantity: object, account: object, levels: Mapping[str, object]
+) -> Intent:
+    _check_names(levels, Levels.__optional_keys__)
+    whole = None if quantity is None else arguments.whole("quantity", quantity)
+    number = None if account is None else state.accounts.named(arguments.text("account", account)).number
+    return plan_entry.protection(state, name, typed_levels(levels), whole, number)
+
+
+def typed_levels(given: Mapping[str, object]) -> dict[str, str]:
+    """A number is written with four decimals, which cannot be taken for thousands."""
+    named = ((name, given.get(name)) for name in plan_entry.LEVELS)
+    return {
+        name: each if isinstance(each, str) else f"{arguments.price(name, each):f}"
+        for name, each in named
+        if each is not None
+    }
+
+
+def _risk(risk: object, quantity: object) -> Decimal | None:
+    if risk is not None and quantity is not None:
+        raise InputError(_("With a risk, give None for the quantity"), "quantity")
+    return (
+        None if risk is None else read_risk(f"risk={risk}") if isinstance(risk, str) else arguments.price("risk", risk)
+    )
 
 
 def change_intent(state: DeskState, order: Order, changes: Mapping[str, object]) -> Intent:
@@ -100,7 +141,7 @@ def _read(state: DeskState, instrument: Instrument, given: Mapping[str, object])
     """None is the same as leaving a term out."""
 
     def price(name: str, value: object) -> Decimal:
-        return commands.read_price(state, instrument, value) if isinstance(value, str) else arguments.price(name, value)
+        return read_price(state, instrument, value) if isinstance(value, str) else arguments.price(name, value)
 
     readers: dict[str, Callable[[str, object], object]] = {
         **dict.fromkeys(PRICE_FIELDS, price),

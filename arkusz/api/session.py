@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from arkusz.api import arguments, order_entry, snapshots
 from arkusz.api.desk_calls import DeskCalls
 from arkusz.api.market import Market
-from arkusz.api.order_entry import Changes, NewTerms, Price, find_order
+from arkusz.api.order_entry import Changes, Levels, NewTerms, Price, find_order
 from arkusz.api.running_desk import RunningDesk, require
 from arkusz.api.streams import Streams
 from arkusz.api.values import (
@@ -22,11 +22,12 @@ from arkusz.api.values import (
     Notice,
     Offer,
     Order,
+    Plan,
     Quote,
     Result,
     Review,
 )
-from arkusz.desk import commands, intents
+from arkusz.desk import commands, intents, plan_entry
 from arkusz.desk.intents import Intent, cancellation
 from arkusz.desk.policy import Mode
 from arkusz.errors import InputError, VenueError
@@ -139,12 +140,12 @@ class Session:
         return [snapshots.news_item(each) for each in self._running.desk.news.items]
 
     async def buy(
-        self, symbol: str | Instrument, quantity: int, price: Price | None = None, **terms: Unpack[NewTerms]
+        self, symbol: str | Instrument, quantity: int | None, price: Price | None = None, **terms: Unpack[NewTerms]
     ) -> Result:
         return await self.send(await self.review_order(Side.BUY, symbol, quantity, price, **terms))
 
     async def sell(
-        self, symbol: str | Instrument, quantity: int, price: Price | None = None, **terms: Unpack[NewTerms]
+        self, symbol: str | Instrument, quantity: int | None, price: Price | None = None, **terms: Unpack[NewTerms]
     ) -> Result:
         return await self.send(await self.review_order(Side.SELL, symbol, quantity, price, **terms))
 
@@ -155,8 +156,29 @@ class Session:
     async def cancel(self, order: Order | str) -> Result:
         return await self.send(await self.review_cancel(order))
 
+    async def protect(
+        self,
+        held: str | Instrument,
+        quantity: int | None = None,
+        *,
+        account: str | None = None,
+        **levels: Unpack[Levels],
+    ) -> Result:
+        """Give exits to a position, or change its plan. `held` may also be a plan's name."""
+        return await self.send(await self.review_protect(held, quantity, account=account, **levels))
+
+    async def unprotect(self, held: str | Instrument) -> Result:
+        """End a plan, and cancel its stop and the rest of its entry. The position stays."""
+        return await self.send(await self.review_unprotect(held))
+
+    def plans(self) -> list[Plan]:
+        """Those that have not ended, oldest first."""
+        state = self._running.state
+        return [snapshots.plan(state, each) for each in state.plans]
+
     async def cancel_all(self) -> list[Result]:
         """Every open order, as fast as the broker's rate limit allows. One that has no number is denied.
+        It ends every plan.
 
         Raises VenueError, after cancelling what it can, if it cannot be known that nothing else is open.
         """
@@ -165,6 +187,7 @@ class Session:
             async for orders in self._calls.cancel_all_rounds():
                 reviews = [await self.review_cancel(order) for order in orders]
                 results += await asyncio.gather(*map(self.send, reviews))
+            await self._calls.end_plans()
         except VenueError:
             if not any(map(_leaves_doubt, results)):  # else they say so
                 raise
@@ -182,7 +205,7 @@ class Session:
         self,
         side: Side | str,
         symbol: str | Instrument,
-        quantity: int,
+        quantity: int | None,
         price: Price | None = None,
         **terms: Unpack[NewTerms],
     ) -> Review:
@@ -198,6 +221,21 @@ class Session:
 
     async def review_cancel(self, order: Order | str) -> Review:
         return self._review(cancellation(find_order(self._running.state, order)))
+
+    async def review_protect(
+        self,
+        held: str | Instrument,
+        quantity: int | None = None,
+        *,
+        account: str | None = None,
+        **levels: Unpack[Levels],
+    ) -> Review:
+        state, name = await self._running.listed(), _name_of(held)
+        await self._market.look_at(plan_entry.instrument_meant(state, name))
+        return self._review(order_entry.protect_intent(state, name, quantity, account, levels))
+
+    async def review_unprotect(self, held: str | Instrument) -> Review:
+        return self._review(plan_entry.ending(self._running.state, _name_of(held)))
 
     async def review_command(self, command: str) -> list[Review]:
         """Text such as `buy 10 KGHM ask+2`. Only `cancel all` gives more than one, or none."""
@@ -263,6 +301,10 @@ class Session:
         review = snapshots.review(self._running.review(intent))
         self._intents[review] = intent
         return review
+
+
+def _name_of(held: object) -> str:
+    return held.isin if isinstance(held, Instrument) else arguments.text("symbol", held)
 
 
 def _leaves_doubt(cancel: Result) -> bool:

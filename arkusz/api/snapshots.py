@@ -6,9 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from msgspec import Struct
-from msgspec.structs import asdict
+from msgspec.structs import asdict, astuple
 
 from arkusz.api import values
+from arkusz.desk import plan_wording
 from arkusz.desk.intents import Review
 from arkusz.desk.state import DeskState
 from arkusz.market.quotes import Quote
@@ -19,6 +20,7 @@ from arkusz.model.market import Level, NewsItem, Trade
 from arkusz.model.notices import Notice
 from arkusz.model.numbers import PRICE_DECIMALS, decimals_of, to_cents
 from arkusz.model.orders import Operation, Side, Terms
+from arkusz.model.plans import PLAN, Plan
 from arkusz.model.records import Order
 from arkusz.model.wording import describe, differences
 from arkusz.venues import protocol
@@ -150,13 +152,16 @@ def order(state: DeskState, source: Order) -> values.Order:
         description=describe(source.terms),
         note=source.history[-1].text if source.history else "",
         origin=source.origin,
+        plan=f"P{source.tags[PLAN]}" if PLAN in source.tags else None,
     )
 
 
 def review(source: Review) -> values.Review:
     intent = source.intent
     words = describe(intent.terms)
-    if intent.order:
+    if intent.exits and intent.is_only_a_plan:
+        words = plan_wording.heading(intent.exits, intent.terms.quantity)
+    elif intent.order:
         changes = ", ".join(differences(intent.before or intent.terms, intent.terms))
         words = f"{intent.operation.label} {intent.order.number}: {words}" + (f" ({changes})" if changes else "")
     return values.Review(
@@ -168,9 +173,51 @@ def review(source: Review) -> values.Review:
         fee=_tidy(source.fee),
         estimated=source.estimated,
         multiplier=source.multiplier,
+        exits=_exits(source),
         warnings=tuple(dict.fromkeys(source.warnings)),
         denials=tuple(dict.fromkeys(denial.message for denial in source.denials)),
     )
+
+
+def _exits(source: Review) -> values.Exits | None:
+    if (exits := source.intent.exits) is None:
+        return None
+    results = astuple(source.outlook) if source.outlook else (None,) * 3
+    at_stop, at_stop_limit, at_target = (each and to_cents(each) for each in results)
+    return values.Exits(
+        stop=plain(exits.plan.stop),
+        stop_limit=plain(exits.plan.stop_limit),
+        target=_tidy(exits.plan.target),
+        trail=_trail(exits.plan),
+        at_stop=_tidy(at_stop),
+        at_stop_limit=_tidy(at_stop_limit),
+        at_target=_tidy(at_target),
+        description=tuple(plan_wording.statement(source)),
+    )
+
+
+def plan(state: DeskState, source: Plan) -> values.Plan:
+    orders, status = state.plans.orders(source), state.plans.status(source)
+    return values.Plan(
+        name=source.name,
+        account=source.account,
+        symbol=source.instrument.symbol,
+        isin=source.instrument.isin,
+        side=source.side,
+        quantity=orders.open_quantity(source),
+        stop=plain(plan_wording.resting_stop(state, source)),
+        stop_limit=plain((orders.stop and orders.stop.terms.price) or source.stop_limit),
+        target=_tidy(source.target),
+        trail=_trail(source),
+        stop_order=(orders.stop.number or None) if orders.stop else None,
+        ending=source.ending is not None,
+        unprotected=status.unprotected or None,
+        paused=status.paused or None,
+    )
+
+
+def _trail(source: Plan) -> str | None:
+    return source.trail.label.replace(",", ".") if source.trail else None
 
 
 def todays(state: DeskState, source: Order, fills: list[Fill]) -> list[Fill]:

@@ -113,6 +113,7 @@ class Order(Terms, frozen=True, kw_only=True):
     description: str
     note: str
     origin: str | None = None
+    plan: str | None = None
 
 
 class Fill(Struct, frozen=True, kw_only=True):
@@ -188,6 +189,41 @@ class Offer(Struct, frozen=True, kw_only=True):
     max_instruments: int
 
 
+class Plan(Struct, frozen=True, kw_only=True):
+    """The exits of one position. `side` is that of its entry, and `quantity` what is open now.
+
+    `unprotected` says why it has no stop, and `paused` why its target and trail cannot act. Either may be None.
+    """
+
+    name: str
+    account: str
+    symbol: str
+    isin: str
+    side: Side
+    quantity: int
+    stop: Decimal
+    stop_limit: Decimal
+    target: Decimal | None
+    trail: str | None
+    stop_order: str | None
+    ending: bool
+    unprotected: str | None
+    paused: str | None
+
+
+class Exits(Struct, frozen=True, kw_only=True):
+    """A plan under review. The results are after fees, and a loss is negative. `description` says it all in words."""
+
+    stop: Decimal
+    stop_limit: Decimal
+    target: Decimal | None
+    trail: str | None
+    at_stop: Decimal | None
+    at_stop_limit: Decimal | None
+    at_target: Decimal | None
+    description: tuple[str, ...]
+
+
 class Review(Struct, frozen=True, kw_only=True, eq=False, weakref=True):
     """A request that has been checked and not sent. A denial stops it; a warning is for the caller to weigh.
 
@@ -205,6 +241,7 @@ class Review(Struct, frozen=True, kw_only=True, eq=False, weakref=True):
     warnings: tuple[str, ...]
     denials: tuple[str, ...]
     multiplier: Decimal | None = None
+    exits: Exits | None = None
 
 
 class Result(Struct, frozen=True, kw_only=True):

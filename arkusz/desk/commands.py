@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 
 from msgspec.structs import replace
 
-from arkusz.desk.intents import Intent, cancellation, modification, new_order
+from arkusz.desk import plan_entry
+from arkusz.desk.amounts import RELATIVE, read_price, read_quantity, read_risk
+from arkusz.desk.intents import Intent, cancellation, modification
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
 from arkusz.language import _
-from arkusz.market.quotes import Quote
 from arkusz.model.instruments import Instrument
-from arkusz.model.numbers import format_money, parse_date, parse_price, parse_quantity, parse_time, quoted
+from arkusz.model.numbers import parse_date, parse_quantity, parse_time, quoted
 from arkusz.model.orders import Deferred, OrderType, Side, Terms, Validity
 from arkusz.model.text import fold
 
@@ -23,6 +23,8 @@ LONGEST_COMMAND = 500
 SIDES = {"buy": Side.BUY, "kup": Side.BUY, "sell": Side.SELL, "sprzedaj": Side.SELL}
 AMEND = ("amend", "modify", "zmien")
 CANCEL = ("cancel", "anuluj")
+PROTECT = ("protect", "chron")
+UNPROTECT = ("unprotect", "zakoncz")
 ALL = ("all", "wszystko", "wszystkie")
 TYPES = {"pkc": OrderType.PKC, "pcr": OrderType.PCR, "pcro": OrderType.PCRO, "peg": OrderType.PEG}
 VALIDITIES = {
@@ -44,6 +46,9 @@ OPTIONS = {
     **dict.fromkeys(("show", "ujawnij"), "display_quantity"),
     **dict.fromkeys(("account", "rachunek"), "account"),
     **dict.fromkeys(("session", "sesja"), "session_date"),
+    **dict.fromkeys(("sl", "strata"), "sl"),
+    **dict.fromkeys(("tp", "cel"), "tp"),
+    **dict.fromkeys(("trail", "kroczacy"), "trail"),
     "min": "min_quantity",
     "ddm": "trigger_price",
     "otp": "deferred",
@@ -54,17 +59,7 @@ _DEFERRED = {
     "t": Deferred.UNSECURED,
     "unsecured": Deferred.UNSECURED,
 }
-_RELATIVE = re.compile(r"(bid|ask|last|kupno|sprzedaz|kurs)([+-][0-9]{1,3})?")
-_BY_VALUE = re.compile(r"(.+?) ?(?:zl|pln)")
 _THOUSANDS = re.compile(r"[0-9]{3}(?:[.,][0-9]+)?(?:zl|pln)?")
-
-
-class NoQuoteError(InputError):
-    """The command depends on a live price that is not there."""
-
-    def __init__(self, instrument: Instrument, what: str) -> None:
-        super().__init__(_("{symbol} has no live {what} now").format(symbol=instrument.symbol, what=what), "price")
-        self.instrument = instrument
 
 
 class NothingToCancelError(InputError):
@@ -89,36 +84,9 @@ def is_cancel_all(text: str) -> bool:
 def needs_every_order(state: DeskState, text: str) -> bool:
     """`all`, or the ending of a number, means what it should only once the broker has listed them all."""
     verb, named, *_rest = [*_words(text[:LONGEST_COMMAND]), "", ""]
-    return verb in AMEND + CANCEL and not any(order.number.lower() == named for order in state.blotter)
-
-
-def read_price(state: DeskState, instrument: Instrument, text: str) -> Decimal:
-    """A number, or `bid`, `ask` or `last` with an optional count of ticks."""
-    quote = state.quotes.quote(instrument)
-    relative = _RELATIVE.fullmatch(fold(text).replace(" ", ""))
-    if relative is None:
-        return parse_price(text, quote.price)
-    side = {"bid": Side.BUY, "kupno": Side.BUY, "ask": Side.SELL, "sprzedaz": Side.SELL}.get(relative[1])
-    base = quote.best(side) if side else quote.last
-    if base is None or state.link.stale:
-        raise NoQuoteError(instrument, relative[1])
-    return quote.grid.step(base, int(relative[2] or 0))
-
-
-def read_quantity(state: DeskState, instrument: Instrument, side: Side, price: Decimal | None, text: str) -> int:
-    """A number, or as many as `5000zł` buys before the fee."""
-    by_value = _BY_VALUE.fullmatch(fold(text.strip()))
-    if by_value is None:
-        return parse_quantity(text)
-    budget = parse_price(by_value[1], near=Decimal(10**9))  # so that 5,000zł is never read as five
-    price = price or _live_price(state, state.quotes.quote(instrument), side)
-    if (unit := state.policy.value_of(instrument, 1, price)) is None:
-        raise InputError(_("The value of one {symbol} is not known: give a quantity").format(symbol=instrument.symbol))
-    if budget < unit:
-        raise InputError(
-            _("One {symbol} is worth {value} PLN").format(symbol=instrument.symbol, value=format_money(unit))
-        )
-    return int(budget // unit)
+    return verb in AMEND + CANCEL + PROTECT + UNPROTECT and not any(
+        order.number.lower() == named for order in state.blotter
+    )
 
 
 def parse(state: DeskState, text: str) -> list[Intent]:
@@ -127,19 +95,14 @@ def parse(state: DeskState, text: str) -> list[Intent]:
         raise InputError(_("A command has {most} characters at most").format(most=LONGEST_COMMAND))
     verb, *words = _words(text) or [""]
     if verb in SIDES:
-        return [new_order(_new_terms(state, SIDES[verb], words))]
+        return [_new_order(state, SIDES[verb], words)]
     if verb in AMEND:
         return [_amendment(state, words)]
+    if verb in PROTECT + UNPROTECT:
+        return [_about_a_plan(state, words, ends=verb in UNPROTECT)]
     if verb in CANCEL:
         return _cancellations(state, words)
-    raise InputError(_("Start with buy, sell, amend or cancel, as in: buy 10 KGHM 276,05"))
-
-
-def _live_price(state: DeskState, quote: Quote, side: Side) -> Decimal:
-    price = quote.best(side.opposite) or quote.last
-    if price is None or state.link.stale:
-        raise NoQuoteError(quote.instrument, _("price"))
-    return price
+    raise InputError(_("Start with buy, sell, amend, cancel or protect, as in: buy 10 KGHM 276,05"))
 
 
 def _words(text: str) -> list[str]:
@@ -167,7 +130,7 @@ def _sort_words(words: list[str]) -> dict[str, Any]:
             meaning = ("type", TYPES[word])
         elif word in VALIDITIES:
             meaning = ("validity", VALIDITIES[word])
-        elif not equals and (word[0].isdigit() or _RELATIVE.fullmatch(word)):
+        elif not equals and (word[0].isdigit() or RELATIVE.fullmatch(word)):
             meaning = ("price", word)
         else:
             raise InputError(_misunderstanding(word).format(word=quoted(word)))
@@ -180,7 +143,7 @@ def _sort_words(words: list[str]) -> dict[str, Any]:
 def _misunderstanding(word: str) -> str:
     if word in ("market", "mkt", "rynkowe"):
         return _("{word} is not understood: pkc trades at any price, and pcr at the best one")
-    if _RELATIVE.match(word):
+    if RELATIVE.match(word):
         return _("{word} is not understood: a live price takes up to 999 whole ticks, as in ask+2")
     return _("{word} is not understood")
 
@@ -209,8 +172,9 @@ def _read_deferred(text: str) -> Deferred:
     return _DEFERRED[text]
 
 
-def _new_terms(state: DeskState, side: Side, words: list[str]) -> Terms:
-    if len(words) < 2 or not words[0][0].isdigit() or state.catalog.get(words[0]):
+def _new_order(state: DeskState, side: Side, words: list[str]) -> Intent:
+    risk = read_risk(words[0]) if words else None
+    if len(words) < 2 or not (risk or words[0][0].isdigit()) or state.catalog.get(words[0]):
         raise InputError(_("Give the quantity, then the symbol, as in: buy 10 KGHM 276,05"))
     instrument = state.catalog.require(words[1].upper())
     options = _read_options(state, instrument, _sort_words(words[2:]))
@@ -221,8 +185,32 @@ def _new_terms(state: DeskState, side: Side, words: list[str]) -> Terms:
         raise InputError(_("PCRO needs its auction: add open or close"))
     if "account" not in options:
         options["account"] = state.account_for(instrument, side)
-    quantity = read_quantity(state, instrument, side, options.get("price") or options.get("stop_price"), words[0])
-    return Terms(instrument=instrument, side=side, quantity=quantity, **options)
+    typed = _take_levels(options)
+    quantity = (
+        1
+        if risk
+        else read_quantity(state, instrument, side, options.get("price") or options.get("stop_price"), words[0])
+    )
+    return plan_entry.entry(state, Terms(instrument=instrument, side=side, quantity=quantity, **options), typed, risk)
+
+
+def _take_levels(said: dict[str, Any]) -> dict[str, str]:
+    return {name: said.pop(name) for name in plan_entry.LEVELS if name in said}
+
+
+def _about_a_plan(state: DeskState, words: list[str], *, ends: bool) -> Intent:
+    has_quantity = not ends and len(words) > 1 and words[0][0].isdigit() and not state.catalog.get(words[0])
+    quantity, (name, *rest) = (parse_quantity(words[0]), words[1:]) if has_quantity else (None, words or [""])
+    said = _sort_words(rest)
+    account = state.accounts.named(said.pop("account")).number if "account" in said else None
+    typed = {} if ends else _take_levels(said)
+    if said or not name:
+        raise InputError(_("Give the symbol and the levels, as in: protect KGHM sl=270 tp=290, or: unprotect KGHM"))
+    return (
+        plan_entry.ending(state, name, account)
+        if ends
+        else plan_entry.protection(state, name, typed, quantity, account)
+    )
 
 
 def _order_type(named: OrderType | None, priced: bool, stopped: bool) -> OrderType:
@@ -238,6 +226,8 @@ def _amendment(state: DeskState, words: list[str]) -> Intent:
         raise InputError(_("Give the order's number and what changes, as in: amend 007 price=276,10 qty=20"))
     order = state.blotter.by_ending(words[0])
     options = _read_options(state, order.terms.instrument, _sort_words(words[1:]))
+    if _take_levels(options):
+        raise InputError(_("A plan's levels are changed with protect, as in: protect KGHM sl=272"))
     return modification(order, replace(order.terms, **options))
 
 

@@ -2,9 +2,10 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from arkusz.desk import risk
 from arkusz.desk.event_router import EventRouter
@@ -12,6 +13,7 @@ from arkusz.desk.gateway import Gateway
 from arkusz.desk.guests import Guest
 from arkusz.desk.instrument_list import InstrumentList
 from arkusz.desk.intents import Intent, Result, Review
+from arkusz.desk.plan_runner import PlanRunner
 from arkusz.desk.policy import Policy
 from arkusz.desk.publisher import Publisher
 from arkusz.desk.state import DeskState
@@ -71,9 +73,11 @@ class Desk:
         self._router = EventRouter(state, reconciler, self._day, storage, self.subscriptions, news, alerts, notices)
         self._gateway = Gateway(state, venue, reconciler, storage, publisher, notices)
         self._status_poll = StatusPoll(state, venue, reconciler, publisher)
+        self._plan_runner = PlanRunner(state, self._gateway, storage, publisher, notices, self._send_on)
         self._instrument_list = InstrumentList(state, venue, watchlist, publisher, notices)
         self._sending: set[asyncio.Task[Result]] = set()
         self._uncovered: set[Order] = set()
+        self._faults: list[BaseException] = []
         reconciler.recover()
 
     async def run(self) -> None:
@@ -81,7 +85,7 @@ class Desk:
         self.subscriptions.update()
         duties = (self._instrument_list.run(), self._status_poll.run(), self.storage.keep_saving(), self._keep_house())
         try:
-            await first_to_end(self.venue.run(self.apply, self._tap), *duties)
+            await first_to_end(self.venue.run(self.apply, self._tap), self._plan_runner.run(), *duties)
         finally:
             for task in self._sending:
                 task.cancel()  # the journal has it as pending, and the next start as unknown
@@ -108,10 +112,12 @@ class Desk:
     def submit(self, intent: Intent) -> asyncio.Task[Result]:
         """Send in the background."""
         with spoken(None):  # what it leaves in the journal and on the screen is for this program's user
-            task = asyncio.create_task(self._send(intent))
-        self._sending.add(task)
-        task.add_done_callback(self._sending.discard)
-        return task
+            return self._track(self._send(intent))
+
+    async def end_all_plans(self) -> bool:
+        """True once they have left nothing at the broker."""
+        with spoken(None):
+            return await self._plan_runner.end([plan.number for plan in self.state.plans])
 
     async def send(self, intent: Intent) -> Result:
         """A caller that gives up does not stop the request, which may be on the wire."""
@@ -164,9 +170,32 @@ class Desk:
         self.valuation.enter_cost(position, price)
 
     async def _send(self, intent: Intent) -> Result:
+        if intent.exits and intent.is_only_a_plan:
+            return await self._plan_runner.carry_out(intent, intent.exits)
+        ends_plans = intent.ends_plans and not (intent.used or self.review(intent).denials)
+        if ends_plans and not await self._plan_runner.end(intent.ends_plans):
+            intent.used = True
+            return self._gateway.deny(intent, _("The broker has not confirmed that the plan's stop is cancelled"))
         result = await self._gateway.send(intent)
         self._status_poll.replay_if_wanted()
+        plan = self.state.plans.of(intent.order) if intent.order else None
+        if plan and plan.ending and not self.state.policy.watches_plans:  # this run would not stay to tidy up
+            await self._plan_runner.end([plan.number])
         return result
+
+    def _send_on(self, begun: Result) -> None:
+        """Nobody waits for a plan's request, so a fault in it must stop the desk."""
+
+        def note_fault(task: asyncio.Task[Result]) -> None:
+            if not task.cancelled() and (fault := task.exception()):
+                self._faults.append(fault)
+
+        self._track(self._gateway.finish(begun)).add_done_callback(note_fault)
+
+    def _track(self, sending: Coroutine[Any, Any, Result]) -> asyncio.Task[Result]:
+        self._sending.add(task := asyncio.create_task(sending))
+        task.add_done_callback(self._sending.discard)
+        return task
 
     def _tap(self, channel: Channel, frames: Sequence[bytes]) -> None:
         if channel == "push":
@@ -186,6 +215,8 @@ class Desk:
         state, holdings, troubles = self.state, None, None
         while True:
             await asyncio.sleep(_ROUND_SECONDS)
+            if self._faults:
+                raise self._faults[0]
             self._day.follow_clock()
             self._reconciler.expire_changes()
             state.positions.end_disputes()
@@ -194,7 +225,7 @@ class Desk:
             self.storage.save_journal()
             self.storage.load_some_bars()
             self.news.prepare_search(_NEWS_A_ROUND)
-            if holdings != (holdings := (state.blotter.revision, state.positions.revision)):
+            if holdings != (holdings := (state.blotter.revision, state.positions.revision, len(state.plans))):
                 self.subscriptions.update()
             if (
                 troubles != (troubles := (state.journal_error, state.link.stale, state.link.doubt_about_orders))

@@ -8,9 +8,21 @@ from msgspec import Struct
 from arkusz.desk.guests import Guest
 from arkusz.gpw.order_rules import Breach
 from arkusz.model.orders import Operation, Terms
+from arkusz.model.plans import Plan
 from arkusz.model.records import Order, Outcome, Request
 
 REDUCE_ONLY = "reduce_only"
+
+
+class Exits(Struct, frozen=True):
+    """A plan as the user wants it, and the price from which its loss and gain are counted.
+
+    `before` is the plan as they saw it, unless this is a new one.
+    """
+
+    plan: Plan
+    price: Decimal
+    before: Plan | None = None
 
 
 class Intent(Struct, eq=False):
@@ -26,6 +38,15 @@ class Intent(Struct, eq=False):
     tags: dict[str, str] = {}
     reviewed_session: date | None = None
     guest: Guest | None = None
+    exits: Exits | None = None
+    ends_plans: tuple[int, ...] = ()
+    """Before it is sent."""
+    by_plan: bool = False
+
+    @property
+    def is_only_a_plan(self) -> bool:
+        """It sends nothing itself. Its `terms` are those of the plan's stop."""
+        return self.exits is not None and bool(self.exits.before or self.exits.plan.covered)
 
 
 def new_order(terms: Terms) -> Intent:
@@ -47,6 +68,14 @@ def cancellation(order: Order, *, is_one_of_all: bool = False) -> Intent:
     )
 
 
+class Outlook(Struct, frozen=True):
+    """A plan's results after fees, at its stop, at its stop's limit and at its target. A loss is negative."""
+
+    at_stop: Decimal | None
+    at_limit: Decimal | None
+    at_target: Decimal | None
+
+
 class Review(Struct, frozen=True):
     """A denial stops the request; a warning is for the user to weigh. `estimated` marks a value with no limit price.
 
@@ -60,6 +89,7 @@ class Review(Struct, frozen=True):
     fee: Decimal | None = None
     estimated: bool = False
     multiplier: Decimal | None = None
+    outlook: Outlook | None = None
 
 
 class Result(Struct, frozen=True):

@@ -9,6 +9,7 @@ from arkusz.gpw.contracts import value_of
 from arkusz.gpw.fees import Fees
 from arkusz.language import _
 from arkusz.model.instruments import Instrument
+from arkusz.model.plans import ExitSettings
 from arkusz.portfolio.accounts import DefaultAccounts
 from arkusz.store.database import Salvage
 
@@ -33,10 +34,13 @@ class Policy(Struct, frozen=True, kw_only=True):
     mode: Mode = Mode.PAPER
     origin: str = TERMINAL
     """The name of the program that gives the orders."""
+    watches_plans: bool = True
+    """A shell command does not, since it may end at any moment."""
     read_only: bool = False
     salvage: Salvage = Salvage.IF_UNWRITABLE
     limits: Limits = field(default_factory=Limits)
     fees: Fees = field(default_factory=Fees)
+    exits: ExitSettings = field(default_factory=ExitSettings)
     accounts: DefaultAccounts = field(default_factory=DefaultAccounts)
     tick_bands: dict[str, int] = {}
     multipliers: dict[str, Decimal] = {}

@@ -1,15 +1,18 @@
 """The pre-trade risk checks. What is certainly wrong, or past a limit, is denied; the rest is only warned of."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
 
 from msgspec.structs import replace
 
+from arkusz.desk import plan_risk
 from arkusz.desk.intents import REDUCE_ONLY, Intent, Review
+from arkusz.desk.plan_facts import operations_left
 from arkusz.desk.policy import Mode
 from arkusz.desk.risk_warnings import cancel_warnings, order_warnings
 from arkusz.desk.state import DeskState
+from arkusz.exits.facts import role_of
 from arkusz.gpw import order_rules
 from arkusz.gpw.collars import static_collar
 from arkusz.gpw.contracts import multiplier
@@ -20,19 +23,34 @@ from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase, TradingStatus, session_label
 from arkusz.model.numbers import format_money, format_quantity
 from arkusz.model.orders import Operation, OrderType, Side, Status, Terms
+from arkusz.model.plans import Role
 from arkusz.model.records import Order
 from arkusz.model.wording import state_label
 from arkusz.orders.states import same_terms
 
-CANCEL_RESERVE = 50
-"""Operations of the day's that are kept for cancels, beyond one for each open order."""
-
 
 def review(state: DeskState, intent: Intent) -> Review:
-    if intent.guest is None:
-        return _review(state, intent)
-    own = _review(intent.guest.state, intent)
-    return replace(own, denials=[*_holders_denials(state, intent, is_sound=not own.denials), *own.denials])
+    own = intent.guest.state if intent.guest else state
+    found = _review_plan(own, intent) if intent.is_only_a_plan else _review(own, intent)
+    if intent.guest:
+        holders = _holders_denials(state, intent, is_sound=not (found.denials or intent.is_only_a_plan))
+        found = replace(found, denials=[*holders, *found.denials])
+    if exits := intent.exits:
+        return replace(
+            found,
+            denials=[*found.denials, *plan_risk.denials(state, intent, exits)],
+            warnings=[*found.warnings, *plan_risk.warnings(own, exits)],
+            outlook=None if exits.plan.ending else plan_risk.outlook(own, exits, intent.terms.quantity),
+        )
+    return found
+
+
+def _review_plan(state: DeskState, intent: Intent) -> Review:
+    """The user's limits do not apply: it can only close what is held."""
+    reasons = list(_unreachable(state, intent))
+    if intent.operation is Operation.NEW:
+        reasons.append(state.link.obstacle or why_not_closable(state, intent.terms, intent.terms.quantity))
+    return Review(intent, _denials(filter(None, reasons)), [])
 
 
 def _holders_denials(state: DeskState, intent: Intent, *, is_sound: bool) -> Iterator[Breach]:
@@ -81,7 +99,7 @@ def _review(state: DeskState, intent: Intent) -> Review:
     return Review(intent, denials, warnings, value, fee, terms.price is None, Decimal(unit) if unit else None)
 
 
-def why_not_closable(state: DeskState, terms: Terms, quantity: int, but_for: Order | None = None) -> str:
+def why_not_closable(state: DeskState, terms: Terms, quantity: int, but_for: Collection[Order] = ()) -> str:
     """Why that much on the side of `terms` could take the position past zero, or nothing."""
     positions, account, instrument, sign = state.positions, terms.account, terms.instrument, -terms.side.sign
     closable = positions.closable(account, instrument, but_for=but_for) * sign
@@ -95,6 +113,10 @@ def why_not_closable(state: DeskState, terms: Terms, quantity: int, but_for: Ord
         return _("All of the position is in working orders already")
     message = _("Only {quantity} can be closed now, and more could reverse the position")
     return message.format(quantity=format_quantity(closable)) if quantity > closable else ""
+
+
+def exits_of(state: DeskState, numbers: Collection[int]) -> list[Order]:
+    return [order for plan in state.plans if plan.number in numbers for order in state.plans.orders(plan).live_exits]
 
 
 def uncovered_closes(state: DeskState) -> set[Order]:
@@ -131,6 +153,8 @@ def _obstacles(state: DeskState, intent: Intent, quote: Quote) -> Iterator[str]:
     yield from _unreachable(state, intent)
     if state.link.obstacle:
         yield state.link.obstacle
+    if order and (plan := state.plans.of(order)) and role_of(order) is not Role.ENTRY:
+        yield _("This is the stop of plan {name}. Change it there, as in: protect {name} sl=…").format(name=plan.name)
     if order and intent.before:
         if order.state.is_open and order.state is not Status.WORKING:
             yield _("The order is {state}: wait until that is settled, or cancel it").format(state=state_label(order))
@@ -144,11 +168,9 @@ def _obstacles(state: DeskState, intent: Intent, quote: Quote) -> Iterator[str]:
         message = _("{symbol} takes no orders now ({state})")
         yield message.format(symbol=intent.terms.instrument.symbol, state=session_label(None, quote.status))
     account = intent.terms.account
-    used, reserve = state.throttle.used(state.now().date(), account), CANCEL_RESERVE
-    reserve += sum(each.terms.account == account for each in state.blotter.open_orders())
-    if offer.operations_per_day and used + reserve >= offer.operations_per_day:
+    if (left := operations_left(state, account)) is not None and left <= 0:
         message = _("This account has used {used} of its {most} operations for today. The rest are kept for cancels")
-        yield message.format(used=used, most=offer.operations_per_day)
+        yield message.format(used=state.throttle.used(state.now().date(), account), most=offer.operations_per_day)
     if state.throttle.queued_cancels:
         yield _("Cancels go first, and {count} are waiting").format(count=len(state.throttle.queued_cancels))
     if wait := state.throttle.wait():
@@ -178,9 +200,9 @@ def _past_position(state: DeskState, intent: Intent) -> Iterator[str]:
     if REDUCE_ONLY in (order.tags if order else intent.tags) and (
         order is None or terms.quantity >= order.terms.quantity
     ):
-        yield from filter(
-            None, [why_not_closable(state, terms, terms.quantity - (order.filled if order else 0), order)]
-        )
+        leaving = [order] if order else exits_of(state, intent.ends_plans)
+        if reason := why_not_closable(state, terms, terms.quantity - (order.filled if order else 0), leaving):
+            yield reason
 
 
 def _past_limits(state: DeskState, terms: Terms, quote: Quote) -> Iterator[Breach]:

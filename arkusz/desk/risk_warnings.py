@@ -1,11 +1,12 @@
 """What a review warns of. The user weighs it, and the request may still go."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 from decimal import Decimal
 
 from arkusz.desk.intents import Intent
+from arkusz.desk.plan_facts import why_late
 from arkusz.desk.state import DeskState
+from arkusz.exits.facts import role_of
 from arkusz.gpw import order_rules
 from arkusz.gpw.contracts import multiplier
 from arkusz.gpw.ticks import tick_grid
@@ -15,14 +16,13 @@ from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase, TradingStatus, session_label
 from arkusz.model.numbers import format_money, format_price, format_quantity
 from arkusz.model.orders import Operation, OrderType, Side, Status, Terms, Validity
+from arkusz.model.plans import Role
 from arkusz.model.records import Outcome
 from arkusz.model.wording import state_label
 from arkusz.orders.orphans import same_holding
 from arkusz.orders.states import same_terms
 
 REPEAT_SECONDS = 120
-SLOW_FEED_MS = 5000
-_RECENT = timedelta(minutes=10)
 
 
 def order_warnings(state: DeskState, intent: Intent, quote: Quote, cost: Decimal | None) -> Iterator[str]:
@@ -33,6 +33,7 @@ def order_warnings(state: DeskState, intent: Intent, quote: Quote, cost: Decimal
     yield from _funds_warnings(state, intent, cost)
     yield from _position_warnings(state, intent)
     yield from _own_order_warnings(state, intent)
+    yield from _plan_warnings(state, intent)
 
 
 def cancel_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
@@ -45,6 +46,11 @@ def cancel_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
         yield state.link.detail
     if intent.is_one_of_all and not state.link.obstacle and state.link.doubt_about_orders:
         yield _("There may be more orders than these. {reason}").format(reason=state.link.doubt_about_orders)
+    plan = state.plans.of(intent.order) if intent.order else None
+    if intent.is_one_of_all and len(state.plans):
+        yield _("This ends every plan, so their positions will have no stop")
+    elif plan and intent.order and role_of(intent.order) is not Role.ENTRY and not plan.ending:
+        yield _("This ends plan {name}, so its position will have no stop").format(name=plan.name)
     if state.blotter.has_unnumbered:
         yield _("An order that has no number yet is not cancelled by this, and may be live")
 
@@ -56,10 +62,8 @@ def _market_warnings(state: DeskState, intent: Intent, quote: Quote) -> Iterator
         return
     if link.stale:
         yield _("The quote is stale")
-    elif (link.delay_ms or 0) > SLOW_FEED_MS:
-        yield _("Quotes are {seconds} s late").format(seconds=(link.delay_ms or 0) // 1000)
-    elif link.depth == 1 and not _has_recent_trade(state):
-        yield _("Quotes may be 15 minutes late, as they are in the free data package")
+    elif late := why_late(state, quote):
+        yield late
     anchor = terms.stop_price or terms.trigger_price or market
     if terms.price and abs(distance := (terms.price / anchor - 1) * 100) > state.policy.limits.far_percent:
         message = (
@@ -86,12 +90,6 @@ def _market_warnings(state: DeskState, intent: Intent, quote: Quote) -> Iterator
         for_auction or quote.phase in (None, Phase.CONTINUOUS)
     ):
         yield _("Trading is not continuous now: {state}").format(state=session_label(quote.phase, quote.status))
-
-
-def _has_recent_trade(state: DeskState) -> bool:
-    """One in any instrument shows that the feed is not a delayed one."""
-    since = state.now() - _RECENT
-    return any(quote.last_time and quote.last_time > since for quote in state.quotes.by_isin.values())
 
 
 def _funds_warnings(state: DeskState, intent: Intent, cost: Decimal | None) -> Iterator[str]:
@@ -139,7 +137,8 @@ def _own_order_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
             yield _("An unknown order like this one may be live")
         elif other.side is not terms.side and _would_trade(terms, other):
             yield _("It could trade against your own order {number}").format(number=order.number)
-    last = next((order for order in reversed(state.blotter.orders.values()) if not order.is_external), None)
+    own = (order for order in reversed(state.blotter.orders.values()) if not order.is_external)
+    last = next((order for order in own if not order.requests[0].by_plan), None)
     if last and not intent.order:
         first, age = last.requests[0], state.blotter.stamp() - last.stamp
         alive = first.outcome not in (Outcome.REFUSED, Outcome.NOT_SENT) and (
@@ -147,6 +146,19 @@ def _own_order_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
         )
         if alive and same_holding(first.asked, terms) and same_terms(first.asked, terms):
             yield _("It repeats your last order, sent at {time}").format(time=f"{first.time:%H:%M:%S}")
+
+
+def _plan_warnings(state: DeskState, intent: Intent) -> Iterator[str]:
+    terms = intent.terms
+    for plan in state.plans.on(terms.instrument.isin, terms.account):
+        if plan.number in intent.ends_plans:
+            yield _("This first ends plan {name} and cancels its stop, so what is not filled will have none").format(
+                name=plan.name
+            )
+        elif plan.side is not terms.side and not plan.ending:
+            yield _("Plan {name} has a stop on this position, which shrinks only after this is filled").format(
+                name=plan.name
+            )
 
 
 def _would_trade(terms: Terms, other: Terms) -> bool:

@@ -5,6 +5,7 @@ from datetime import date
 from arkusz.desk.frame_log import FrameLog
 from arkusz.desk.link import LinkState
 from arkusz.desk.policy import Mode, Policy
+from arkusz.exits.book import PlanBook
 from arkusz.gpw.order_rules import session_of
 from arkusz.market.catalog import Catalog
 from arkusz.market.quotes import Quote, QuoteBoard
@@ -35,6 +36,7 @@ class DeskState:
         self.throttle = Throttle(offer, self.blotter.stamp)
         self.accounts = Accounts(offer.accounts)
         self.positions = Positions(self.blotter, self.discrepancies)
+        self.plans = PlanBook(self.blotter, self.discrepancies)
         self.journal_error = ""
         self.guests_halted = False
         self.outdated_quotes: set[str] = set()

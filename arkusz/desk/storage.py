@@ -51,20 +51,21 @@ class Storage:
         """A request waits for the disk itself. What cannot be written is kept for the next try."""
         state, blotter, positions = self._state, self._state.blotter, self._state.positions
         orders = dict.fromkeys(filter(None, (*blotter.unsaved.values(), about_to_send)))
-        if orders or blotter.dropped or positions.unsaved:
+        if orders or blotter.dropped or positions.unsaved or state.plans.unsaved:
             try:
                 self.journal.save(
                     orders,
                     blotter.dropped,
                     positions.unsaved.values(),
                     positions.costs_ended,
+                    state.plans.unsaved.values(),
                     durable=bool(about_to_send),
                 )
             except StoreError as error:
                 state.journal_error = str(error)
                 return False
             blotter.unsaved, blotter.dropped, state.journal_error = {}, set(), ""
-            positions.unsaved, positions.costs_ended = {}, set()
+            positions.unsaved, positions.costs_ended, state.plans.unsaved = {}, set(), {}
         return True
 
     def resume_bars(self, quote: Quote) -> None:
@@ -102,6 +103,7 @@ class Storage:
             raise
         state.blotter.load(self.journal)
         state.throttle.load(state.blotter)
+        state.plans.load()
         state.accounts.clear()
         state.quotes.keep([])
         state.positions.load(self.journal.tallies())

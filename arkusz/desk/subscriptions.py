@@ -74,10 +74,11 @@ class Subscriptions:
         self._publisher.publish()
 
     def _users_own(self) -> list[Instrument]:
-        """The filter, then what is being looked at, worked, held or waited for."""
+        """What plans watch and the filter, then what is being looked at, worked, held or waited for."""
         state = self._state
         tallies = (tally for each in state.accounts.all for tally in state.positions.tallies(each.number))
         return [
+            *(plan.instrument for plan in state.plans),
             *self._watchlist.instruments,
             *self._peeked,
             *(order.terms.instrument for order in state.blotter.open_orders()),

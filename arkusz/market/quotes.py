@@ -29,6 +29,8 @@ class Quote:
         self.last: Decimal | None = None
         self.last_time: datetime | None = None
         """Of the newest trade that had one."""
+        self.trade_lag: float | None = None
+        """How many seconds old the last trade was when it came. None if a new subscription only repeated it."""
         self.direction = 0
         """The sign of the last change in price."""
         self.open: Decimal | None = None
@@ -174,6 +176,7 @@ class QuoteBoard:
         if quote.last is not None and trade.price != quote.last:
             quote.direction = 1 if trade.price > quote.last else -1
         quote.last = trade.price
+        quote.trade_lag = None if first else (self._clock() - trade.time).total_seconds() if trade.time else 0.0
         quote.tape.appendleft((trade, quote.direction))
         quote.trades_seen += 1
         if trade.size and not (first and (trade.time is None or trade.time.date() != self._clock().date())):

@@ -25,6 +25,7 @@ class Topic(StrEnum):
     LINK = "link"
     WARNING = "warning"
     INFO = "info"
+    UNPROTECTED = "unprotected"
 
 
 class Notice(Struct, frozen=True):

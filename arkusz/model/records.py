@@ -80,6 +80,7 @@ class Request(Struct, kw_only=True, omit_defaults=True, eq=False):
     reason: str = ""
     answered: bool = False
     provisional: bool = False
+    by_plan: bool = False
 
 
 class Execution(Struct, frozen=True):

@@ -8,6 +8,8 @@ from arkusz.model.records import Order, Outcome, Request
 from arkusz.venues.protocol import Offer
 
 _MARGIN = 1.05  # the broker's clock is not ours
+KEPT_FOR_USER = 4
+_PLENTY = 100
 
 
 class Throttle:
@@ -45,7 +47,20 @@ class Throttle:
 
     def wait(self) -> float:
         """Seconds until one more operation fits in the window."""
-        most, window, now = self._offer.operations_per_window, self._offer.window_seconds * _MARGIN, self._stamp()
+        most, leaving = self._offer.operations_per_window, self._leaving()
+        return 0.0 if most is None or len(leaving) < most else sorted(leaving.values())[-most]
+
+    def room_for_plans(self) -> int:
+        """How many operations they may make now, which leaves the user some in any window."""
+        if (most := self._offer.operations_per_window) is None:
+            return _PLENTY
+        recent = self._leaving()
+        room = min(most - len(recent), most - KEPT_FOR_USER - sum(each.by_plan for each in recent))
+        return 0 if self.queued_cancels else max(room, 0)
+
+    def _leaving(self) -> dict[Request, float]:
+        """Those in the window, with the seconds until each leaves it."""
+        window, now = self._offer.window_seconds * _MARGIN, self._stamp()
 
         def leaves(request: Request) -> float:
             # The broker counts a request when it gets to it, which for an unanswered one may be at any moment.
@@ -53,9 +68,7 @@ class Throttle:
 
         while self._recent and leaves(self._recent[0]) <= 0:
             self._recent.popleft()
-        if most is None or len(self._recent) < most:
-            return 0.0
-        return max(sorted(map(leaves, self._recent))[-most], 0.0)
+        return {each: seconds for each in self._recent if (seconds := leaves(each)) > 0}
 
     def _of_day(self, day: date, account: str) -> list[Request]:
         return self._requests.setdefault((day, account), [])

@@ -7,7 +7,7 @@ statement may already hold what the replay brings, and the statement leads.
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from datetime import datetime, timedelta
 from heapq import merge
 from itertools import accumulate
@@ -151,12 +151,12 @@ class Positions:
         least = min(abs(tally.quantity), (tally.quantity + doubtful) * sign)
         return sign * max(least - sum(order.unconfirmed for order in adding), 0)
 
-    def closable(self, account: str, instrument: Instrument, *, but_for: Order | None = None) -> int:
+    def closable(self, account: str, instrument: Instrument, *, but_for: Container[Order] = ()) -> int:
         """The certain position, less all that other orders may yet close."""
         held = self.certain(account, instrument)
         sign, closing = 1 if held > 0 else -1, 0
         for order in self.orders(account, instrument):
-            if order is not but_for and order.terms.side.sign != sign and self._discrepancies.may_be_live(order):
+            if order not in but_for and order.terms.side.sign != sign and self._discrepancies.may_be_live(order):
                 asked = order.change.asked.quantity if order.change else 0
                 closing += max(order.terms.quantity, asked) - order.filled
         return sign * max(abs(held) - closing, 0)

@@ -48,6 +48,7 @@ async def open_desk(
     paper: PaperOptions | None = None,
     to_cancel: bool = False,
     origin: str = TERMINAL,
+    watches_plans: bool = True,
 ) -> AsyncIterator[Desk]:
     """The desk connects when it is run. Given `watch`, even empty, the saved filter is not used or changed.
 
@@ -67,7 +68,7 @@ async def open_desk(
         def folder(simulated: bool) -> Path:
             return data_folder(profile.venue, simulated=simulated)
 
-        policy = replace(policy_of(profile, origin), salvage=salvage)
+        policy = replace(policy_of(profile, origin), salvage=salvage, watches_plans=watches_plans)
         desk = stack.enter_context(closing(Desk(venue, folder, preferences, policy, watch)))
         if preferences.unwritable:
             desk.notices.post(Topic.WARNING, preferences.unwritable)
@@ -126,6 +127,7 @@ def policy_of(profile: Profile, origin: str = TERMINAL) -> Policy:
         read_only=profile.read_only,
         limits=profile.limits,
         fees=profile.fees,
+        exits=profile.exits,
         accounts=profile.accounts,
         tick_bands=profile.tick_bands,
         multipliers=profile.multipliers,

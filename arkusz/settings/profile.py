@@ -16,6 +16,7 @@ from arkusz.gpw.listings import is_called
 from arkusz.language import _
 from arkusz.model.instruments import Instrument
 from arkusz.model.notices import Topic
+from arkusz.model.plans import ExitSettings
 from arkusz.portfolio.accounts import DefaultAccounts
 from arkusz.venues.fis.settings import FisSettings
 
@@ -124,6 +125,7 @@ class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     accounts: DefaultAccounts = field(default_factory=DefaultAccounts)
     fees: Fees = field(default_factory=Fees)
     limits: Limits = field(default_factory=Limits)
+    exits: ExitSettings = field(default_factory=ExitSettings)
     sizes: Sizes = field(default_factory=Sizes)
     tick_bands: dict[str, Annotated[int, Meta(ge=1, le=6)]] = {}
     multipliers: dict[str, Decimal] = {}

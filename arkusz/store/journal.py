@@ -1,7 +1,7 @@
-"""The order journal of one venue, with what the user has said about its instruments: costs and alerts."""
+"""The orders and plans of one venue, with what the user has said about its instruments: costs and alerts."""
 
 from collections.abc import Collection, Container, Iterator, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from arkusz.model.events import Fill
 from arkusz.model.notices import Alert
+from arkusz.model.plans import Plan
 from arkusz.model.records import Execution, Order
 from arkusz.model.tally import AccountTally
 from arkusz.store.database import Database, Salvage, as_json
@@ -48,6 +49,9 @@ MIGRATIONS = (
         FROM orders WHERE json_valid(record)
     ) WHERE quantity
     """,
+    """
+    CREATE TABLE plans (number INTEGER PRIMARY KEY, open INTEGER NOT NULL, record TEXT NOT NULL)
+    """,
 )
 
 
@@ -72,6 +76,7 @@ class Journal:
         dropped: Collection[str] = (),
         tallies: Collection[AccountTally] = (),
         costs_ended: Collection[tuple[str, str]] = (),
+        plans: Collection[Plan] = (),
         *,
         durable: bool = False,
     ) -> None:
@@ -82,6 +87,10 @@ class Journal:
                 sql.execute("DELETE FROM fills WHERE order_key = ?", (key,))
                 sql.execute("DELETE FROM unpriced WHERE order_key = ?", (key,))
             sql.executemany("DELETE FROM costs WHERE account = ? AND isin = ?", costs_ended)
+            for plan in plans:
+                sql.execute(
+                    "INSERT OR REPLACE INTO plans VALUES (?, ?, ?)", (plan.number, not plan.ended, as_json(plan))
+                )
             for tally in tallies:
                 sql.execute("INSERT OR REPLACE INTO tallies VALUES (?, ?)", (tally.account, as_json(tally)))
             for order in orders:
@@ -137,6 +146,18 @@ class Journal:
         for key, time, quantity, price, received, _place in self.database.rows(query, account, isin):
             if key not in but_not:
                 yield Execution(time, quantity, price and Decimal(price), received)
+
+    def open_plans(self) -> list[Plan]:
+        return list(self.database.records(Plan, "SELECT record FROM plans WHERE open ORDER BY number"))
+
+    def last_plan_number(self) -> int:
+        return int(next(self.database.rows("SELECT coalesce(max(number), 0) FROM plans"))[0])
+
+    def of_plan(self, plan: Plan) -> list[Order]:
+        since = plan.created.date() - timedelta(days=2)  # the clock may have been set back
+        return self._orders(
+            "last_day >= ? AND json_extract(record, '$.tags.plan') = ?", since.isoformat(), str(plan.number)
+        )
 
     def tallies(self) -> list[AccountTally]:
         return list(self.database.records(AccountTally, "SELECT record FROM tallies"))

@@ -24,7 +24,7 @@ POST_SECONDS = 10.0
 EXIT_SECONDS = 2.0
 _LONGEST_LINE = 300
 _LONGEST_BODY = 3800  # in bytes: ntfy turns a message of over 4096 into an attachment
-_URGENT = (Topic.UNKNOWN, Topic.LINK)
+_URGENT = (Topic.UNPROTECTED, Topic.UNKNOWN, Topic.LINK)
 _TOO_MANY_REQUESTS = "HTTP 429"
 _THREAD = "arkusz-webhook"
 _LOGGERS_THAT_NAME_THE_URL = ("httpx", "httpcore.connection", "httpcore.http11", "httpcore.proxy")
@@ -53,7 +53,7 @@ class _Webhook:
 
     def __init__(self, url: str, topics: tuple[Topic, ...], desk: Desk) -> None:
         self._url = url
-        self._topics = topics
+        self._topics = (*topics, Topic.UNPROTECTED)
         self._state, self._notices = desk.state, desk.notices
         self._loop = asyncio.get_running_loop()
         self._allowance = Allowance(has_daily_limit=urlsplit(url).hostname == "ntfy.sh")

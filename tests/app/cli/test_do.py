@@ -191,3 +191,21 @@ async def test_the_review_of_a_future_shows_its_multiplier(run, broker, home):
     write_settings(home, '[multipliers]\nkgh = "102,60"\n')
     ran = await run(broker.ports, "do", f"buy 1 {future} 280", "--json")
     assert (ran.json[0]["review"]["multiplier"], ran.json[0]["review"]["value"]) == ("102.6", "28728.00")
+
+
+async def test_a_plan_that_needs_watching_goes_only_to_a_running_holder(run, broker, both_ways):
+    for command in ("buy 5 KGHM 279 sl=270", "protect 10 KGHM sl=270 tp=290"):
+        ran = await run(broker.ports, "do", command, "--yes")
+        assert (ran.status, "needs watching" in ran.err) == ((0, False) if both_ways == "guest" else (3, True))
+    assert broker.received() == 2 * (both_ways == "guest")
+
+
+async def test_a_plain_stop_needs_no_holder_and_cancelling_it_ends_its_plan(run, broker):
+    ran = await run(broker.ports, "do", "protect KGHM sl=270", "--yes")
+    assert (ran.status, ran.err) == (0, "")
+    assert "Stop 270.00: -551.30 PLN" in ran.out
+    [plan] = (await run(broker.ports, "plans", "--json")).json
+    assert (plan["quantity"], plan["stop"], plan["stop_limit"]) == (50, "270.00", "267.30")
+    assert "stop in place" in (await run(broker.ports, "plans")).out
+    assert (await run(broker.ports, "do", "cancel", plan["stop_order"], "--yes")).status == 0
+    assert ((await run(broker.ports, "plans", "--json")).json, broker.received()) == ([], 2)

@@ -210,7 +210,7 @@ class Trading(RuleBasedStateMachine):
         before, counted = {each.order_id for each in self.truth.live_orders()}, set()
         self.rig.state.blotter.events.subscribe(count_cancel)
         self.run(cancel_all())
-        self.rig.state.blotter.events.subscribers.remove(count_cancel)
+        self.rig.state.blotter.events.unsubscribe(count_cancel)
 
     def act(self, action, pause):
         async def act():

@@ -120,3 +120,11 @@ def test_the_second_journal_opens_whole(tmp_path):
             1,
             4,
         )
+
+
+def test_the_third_journal_opens_whole(tmp_path):
+    with closing(Journal(released(tmp_path, "journal", 3))) as journal:
+        (plan,) = journal.open_plans()
+        assert (plan.name, plan.stop, plan.target, plan.trail.label, plan.mark) == ("P1", 277, 290, "5", 282)
+        entry, stop = journal.of_plan(plan)
+        assert (entry.filled, entry.origin, [each.by_plan for each in stop.requests]) == (10, "terminal", [True, True])
