@@ -32,6 +32,7 @@ class DayOrders(Table[Order]):
         Column("symbol", N_("Symbol"), 6),
         Column("filled", N_("Filled"), 7, right=True),
         Column("price", N_("Limit"), 7, right=True),
+        Column("levels", "", spare=1),
         Column("average", N_("Avg price"), right=True, spare=6),
         Column("validity", N_("Validity"), spare=4),
         Column("account", N_("Account"), spare=7),
@@ -90,9 +91,11 @@ class DayOrders(Table[Order]):
         decimals, quiet = self._state.quotes.decimals(terms.instrument), "" if state.is_open else "muted"
         average = item.average_price
         note = (", ".join(extras(terms)), "muted")
+        price, levels = price_label(terms, decimals), []
         if (plan := self._state.plans.of(item)) and state.is_open:
-            is_entry = role_of(item) is Role.ENTRY
-            note = (" ".join(level_words(self._state, plan)[0 if is_entry else 1 :]), "accent")
+            levels = level_words(self._state, plan)[: 2 if plan.target else 1]
+            if role_of(item) is Role.STOP and terms.stop_price:  # its limit is in the details
+                price = levels.pop(0)
         if change and change.operation is Operation.MODIFY:  # the row shows what is confirmed
             note = (_("asked: {terms}").format(terms=", ".join(differences(terms, change.asked))), "warning")
         elif item.requests and (last := item.requests[-1]).reason:
@@ -105,7 +108,8 @@ class DayOrders(Table[Order]):
             "side": (terms.side.label, figures.SIDE_TONES[terms.side]),
             "symbol": (terms.instrument.symbol, quiet or "strong"),
             "filled": (f"{format_quantity(item.filled)}/{format_quantity(terms.quantity)}", quiet),
-            "price": (price_label(terms, decimals), quiet),
+            "price": (price, quiet),
+            "levels": (" ".join(levels), "accent"),
             "average": figures.price(average and round(average, 4), decimals, quiet),
             "validity": (validity_label(terms), "muted"),
             "account": (terms.account, "muted"),

@@ -152,7 +152,7 @@ def _with_levels(state: DeskState, plan: Plan, price: Decimal, typed: Levels) ->
         except InputError as error:
             raise InputError(str(error), name) from error
     if plan.trail and plan.trail.unit == "price" and plan.trail.amount * 2 > price:
-        raise InputError(_("A trail is a distance, as in trail=5, trail=2% or trail=20t"), "trail")
+        raise InputError(_("A trail is a distance, as in trail=5, trail=20t or trail=2%"), "trail")
     if plan.trail and not plan.stop:
         plan = replace(plan, stop=levels.away(grid, price, plan.trail, -sign))
     if not plan.stop:

@@ -24,7 +24,7 @@ async def test_the_ticket_takes_a_risk_and_levels_and_one_review_states_the_plan
         for words in ("Stop 279.50: -49.08 PLN", "Target 281.00: -22.18 PLN", "rests at the exchange", "y Send"):
             assert words in re.sub(r" *│\n│ ", " ", user.text(user.workspace.dialog))
         await user.press("y")
-        await user.see("STOP 279.50", user.panels.working)
+        await user.see("SL 279.50", user.panels.working)
         await user.see("P1 18  SL 279.50  TP 281.00", user.panels.position)
 
 
@@ -33,10 +33,10 @@ async def test_a_key_protects_a_position_whose_levels_show_and_x_closes_it_past_
     rig = Rig(tmp_path)
     async with trading(rig, USUAL) as user:
         await user.press("p")
-        await user.type(" tp=280,30")
+        await user.type(" tp=280,20")
         await user.press("enter", "y")
         await user.see("Mine  SL 274.40", user.panels.book)
-        assert re.search(r"280\.30 .* T ", user.text(user.panels.book))
+        await user.until(lambda: re.search(r"280\.20 .* T ", user.text(user.panels.book)))
         await user.press("q")
         await user.see("P1 will take no target")
         await user.press("n", "x")
