@@ -123,12 +123,12 @@ def moved(state: DeskState, terms: Terms, ticks: int) -> Terms:
 
 def statement(state: DeskState, review: Review, width: int = 1000) -> list[Line]:
     """The request in words, then its value, fee and account."""
-    intent, terms = review.intent, review.intent.terms
+    intent, terms, order = review.intent, review.intent.terms, review.intent.order
     words = (describe(terms), f"{figures.SIDE_TONES[terms.side]} strong")
     lines: list[Line] = [[words]]
     if intent.exits and intent.is_only_a_plan:
         lines = [[(plan_wording.heading(intent.exits, terms.quantity), "strong")]]
-    elif order := intent.order:
+    elif order:
         lines = [[(f"{intent.operation.label} {order.number}: ", "strong"), words]]
         if changes := differences(intent.before or terms, terms):
             lines.append([(", ".join(changes), "strong")])

@@ -9,7 +9,7 @@ from arkusz.gpw.calendar import is_session, scheduled_phase
 from arkusz.language import _
 from arkusz.market.quotes import Quote
 from arkusz.model.market import Phase, TradingStatus, session_label
-from arkusz.model.orders import Side
+from arkusz.model.orders import Side, Status
 from arkusz.model.plans import Plan
 
 CANCEL_RESERVE = 50
@@ -19,6 +19,7 @@ USER_RESERVE = 200
 SLOW_FEED_MS = 5000
 _RECENT = timedelta(minutes=10)
 _LATE_SECONDS = 120
+_UNACCOUNTED = (Status.UNKNOWN, Status.ARCHIVED, Status.DISMISSED)
 _LATE_PACKAGE_SECONDS = range(10 * 60, 20 * 60)
 
 
@@ -106,8 +107,10 @@ def _holding(state: DeskState, plan: Plan, orders: PlanOrders) -> Holding:
     if not positions.is_settled(*place):
         return Holding(None, free)
     alike = (each for each in state.plans.on(plan.instrument.isin, plan.account) if each.side is plan.side)
-    older = sum(state.plans.open_quantity(each) for each in alike if each.number < plan.number and not each.ending)
-    return Holding(max(positions.position(*place).quantity * sign - older, 0), free)
+    older = [each for each in alike if each.number < plan.number and not each.ending]
+    left = positions.position(*place).quantity * sign - sum(map(state.plans.open_quantity, older))
+    exits = (order for each in older for order in state.plans.orders(each).exits)
+    return Holding(max(left, 0), free, any(each.state in _UNACCOUNTED for each in exits))
 
 
 def _allowance(state: DeskState, account: str) -> Allowance:

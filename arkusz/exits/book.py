@@ -29,6 +29,7 @@ class PlanBook:
     def __init__(self, blotter: Blotter, discrepancies: Discrepancies) -> None:
         self._blotter = blotter
         self._discrepancies = discrepancies
+        self._plans: dict[int, Plan] = {}  # the blotter has events as it loads, which is before this does
         self.revision = 0
         blotter.events.subscribe(self._on_order_event)
 

@@ -85,7 +85,7 @@ def may_have_filled_unseen(plan: Plan, facts: Facts) -> bool:
     entry, held = facts.orders.entry, facts.holding.quantity
     if entry is None or entry.status not in (Status.ARCHIVED, Status.DISMISSED) or entry.filled >= entry.terms.quantity:
         return False
-    return held is None or held != plan.held_before + facts.orders.open_quantity(plan)
+    return held is None or facts.holding.muddled or held != plan.held_before + facts.orders.open_quantity(plan)
 
 
 def _take_stock(plan: Plan, facts: Facts) -> Plan:

@@ -40,11 +40,12 @@ class PlanOrders(Struct, frozen=True):
 class Holding(Struct, frozen=True):
     """`quantity` is the position in the plan's direction that older plans leave, or None while it is in doubt.
 
-    `free` is what no other order may yet close.
+    `free` is what no other order may yet close. It is `muddled` if an older plan's exit may have traded unseen.
     """
 
     quantity: int | None
     free: int
+    muddled: bool = False
 
 
 class Prices(Struct, frozen=True):

@@ -49,4 +49,6 @@ def sure_matches(orphans: Sequence[Order], orders: Sequence[Order]) -> list[tupl
 
 def _fits(orphan: Order, found: Order) -> bool:
     first_terms = found.superseded[0] if found.superseded else found.terms
-    return same_terms(orphan.terms, first_terms) and abs(found.created - orphan.created) <= TIME_TOLERANCE
+    # One that still awaits its answer may arrive at any time by the clock, as when the computer has slept.
+    is_timely = orphan.status is Status.SENDING or abs(found.created - orphan.created) <= TIME_TOLERANCE
+    return same_terms(orphan.terms, first_terms) and is_timely

@@ -36,7 +36,7 @@ async def test_a_key_protects_a_position_whose_levels_show_and_x_closes_it_past_
         await user.type(" tp=280,20")
         await user.press("enter", "y")
         await user.see("Mine  SL 274.40", user.panels.book)
-        await user.until(lambda: re.search(r"280\.20 .* T ", user.text(user.panels.book)))
+        await user.until(lambda: re.search(r"280\.20.* T ", user.text(user.panels.book)))
         await user.press("q")
         await user.see("P1 will take no target")
         await user.press("n", "x")

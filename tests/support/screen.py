@@ -1,7 +1,7 @@
 """The terminal on a rig, driven by keys and read as text."""
 
 import asyncio
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from decimal import Decimal
 
 from textual import events
@@ -62,7 +62,12 @@ class User:
     async def settle(self):
         handled = asyncio.Event()
         self.terminal.call_later(lambda: asyncio.get_running_loop().call_later(0.001, handled.set))
-        await handled.wait()
+        with suppress(TimeoutError):  # a terminal that has ended handles nothing
+            async with asyncio.timeout(60):
+                await handled.wait()
+        if self.terminal.failure:
+            raise self.terminal.failure
+        assert handled.is_set() or not self.terminal.is_running
 
     async def see(self, text, panel=None):
         await self.until(lambda: text in self.text(panel), f"{text!r} never appeared")

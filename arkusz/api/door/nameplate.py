@@ -33,8 +33,9 @@ def nameplate_path(venue: str) -> Path:
 
 def read_nameplate(venue: str) -> Nameplate | None:
     """None while there is none that can be used. It may be that of a holder that was killed."""
+    path = nameplate_path(venue)
     try:
-        with (path := nameplate_path(venue)).open("rb") as file:
+        with path.open("rb") as file:
             return msgspec.json.decode(file.read(_LONGEST), type=Nameplate)
     except (FileNotFoundError, PermissionError, msgspec.DecodeError):  # Windows refuses a file that is being replaced
         return None

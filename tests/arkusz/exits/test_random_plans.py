@@ -15,6 +15,8 @@ from decimal import Decimal
 from pathlib import Path
 from random import Random
 
+import pytest
+
 from arkusz.desk import commands
 from arkusz.errors import InputError
 from arkusz.model.orders import Side, Status, Terms
@@ -353,3 +355,8 @@ def test_no_schedule_doubles_an_exit_oversizes_one_or_hides_a_missing_stop():
     print(dict(counts))
     assert counts["stop"] >= wanted / 2 and counts["target"] >= wanted / 20
     assert counts["unprotected"] <= counts["seconds"] / 2  # crying wolf all the time would pass the rest
+
+
+@pytest.mark.parametrize("number", [3326, 3426], ids=["twin entries across a sleep", "unseen fills that cancel out"])
+def test_a_rare_schedule_holds(number):
+    play(number)
