@@ -8,7 +8,7 @@ from typing import NamedTuple
 from arkusz.language import N_
 
 ANYWHERE = ""
-TRADE, ORDERS, ACCOUNT, NEWS, LOG = PAGES = ("trade", "orders", "account", "news", "log")
+TRADE, ORDERS, ACCOUNT, NEWS, LOG, GAINS = PAGES = ("trade", "orders", "account", "news", "log", "gains")
 REVIEW, REPLAY, CHART = "review", "replay", "chart"
 
 
@@ -78,6 +78,8 @@ GROUPS = {
         ),
         Action("alerts", ("A",), N_("List and remove alerts")),
         Action("cost", ("e",), N_("Enter a position's average cost"), (ACCOUNT,), N_("Cost")),
+        Action("earlier_year", ("[",), N_("Gains of the year before"), (GAINS,), N_("Year before"), gives_way=True),
+        Action("later_year", ("]",), N_("Gains of the year after"), (GAINS,), N_("Year after"), gives_way=True),
         Action("hide_quotes", ("h",), N_("Hide or show quotes in the log"), (LOG,), N_("Quotes")),
     ),
     N_("Chart"): tuple(
@@ -102,6 +104,7 @@ GROUPS = {
         Action("account", ("3",), N_("Account")),
         Action("news", ("4",), N_("News")),
         Action("log", ("5",), N_("Log")),
+        Action("gains", ("6",), N_("Gains"), gives_way=True),
         Action("full_screen", ("F",), N_("Give this panel the whole screen, or go back"), gives_way=True),
         Action("command", (":",), N_("Type an order as a command"), brief=N_("Command")),
         Action("palette", ("ctrl+p",), N_("Find an action by name")),

@@ -5,7 +5,7 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from app.actions import ACCOUNT, LOG, NEWS, ORDERS, TRADE
+from app.actions import ACCOUNT, GAINS, LOG, NEWS, ORDERS, TRADE
 from app.chart_source import ChartSource
 from arkusz.desk.desk import Desk
 from arkusz.errors import StoreError
@@ -17,14 +17,17 @@ from widgets.accounts import Accounts, Funds, PositionList, Positions
 from widgets.book import Book
 from widgets.chart import Chart
 from widgets.chart_studies import ChartStudies
+from widgets.gains import InstrumentResults, OpenLosses, ShownYear, YearTotals
 from widgets.hints import KeyNames
 from widgets.log import FrameReader, TrafficLog
+from widgets.lots import Lots
 from widgets.news import Headlines, NewsReader
 from widgets.notices import NoticeLog
 from widgets.order_details import OrderDetails
 from widgets.orders import DayOrders, WorkingOrders
 from widgets.position import InstrumentPosition
 from widgets.quotes import QuoteTable
+from widgets.running_result import RunningResult
 from widgets.style_cache import StyleCache
 from widgets.tape import Tape
 from widgets.tile import Tile
@@ -58,6 +61,12 @@ class Panels:
         self.accounts = Accounts(style_cache, state)
         self.funds = Funds(style_cache, state, lambda: self.accounts.selected)
         self.positions = Positions(style_cache, state, desk.valuation, keys)
+        self.lots = Lots(style_cache, state, desk.ledger, lambda: self.positions.selected)
+        self.year = ShownYear(state, desk.ledger)
+        self.year_totals = YearTotals(style_cache, self.year)
+        self.running_result = RunningResult(style_cache, state, self.year)
+        self.results = InstrumentResults(style_cache, self.year)
+        self.open_losses = OpenLosses(style_cache, state, desk.valuation)
         self.headlines = Headlines(style_cache, desk.news, no_news, state.now, selectable=True)
         self.article = NewsReader(desk.news, no_news, lambda: self.headlines.selected)
         self.traffic = TrafficLog(style_cache, state.frames, desk.venue.frame_text)
@@ -66,9 +75,10 @@ class Panels:
         self.rings: dict[str, tuple[Tile, ...]] = {
             TRADE: (self.filter, self.book, self.working),
             ORDERS: (self.orders, self.details),
-            ACCOUNT: (self.positions, self.accounts, self.funds),
+            ACCOUNT: (self.positions, self.accounts, self.funds, self.lots),
             NEWS: (self.headlines, self.article),
             LOG: (self.traffic, self.frame, self.notices),
+            GAINS: (self.year_totals, self.results, self.open_losses),
         }
 
     def all(self) -> list[Tile]:

@@ -72,6 +72,7 @@ class Terminal(App[None], inherit_bindings=False):
 
     def on_load(self) -> None:
         self.in_background(self._desk.run())  # the link comes up while the screen is being built
+        self.in_background(self._desk.follow_ledger())
 
     def on_mount(self) -> None:
         self._desk.publisher.changed.subscribe(self._painter.on_desk_change)

@@ -4,7 +4,7 @@ from typing import Any
 
 from textual.geometry import Region
 
-from app.actions import ACCOUNT, LOG, NEWS, ORDERS, TRADE
+from app.actions import ACCOUNT, GAINS, LOG, NEWS, ORDERS, TRADE
 from app.panels import Panels
 from widgets.dialog import Dialog
 from widgets.panel import advice
@@ -133,7 +133,20 @@ def _orders(panels: Panels, area: Region) -> Tiles:
 def _account(panels: Panels, area: Region) -> Tiles:
     top, positions = _cut_top(area, min(area.height * 55 // 100, 22) if area.height >= 12 else 0)
     accounts, funds = _cut_right(top, max(area.width * 58 // 100, area.width - 64))
-    return {panels.accounts: accounts, panels.funds: funds, panels.positions: positions}
+    accounts, lots = _cut_top(accounts, _rows_within(panels.accounts, max(top.height - 5, 5)) or top.height)
+    return {panels.accounts: accounts, panels.lots: lots, panels.funds: funds, panels.positions: positions}
+
+
+def _gains(panels: Panels, area: Region) -> Tiles:
+    totals, rest = _cut_right(area, area.width - min(max(area.width * 40 // 100, 38), 64))
+    rest, losses = _cut_bottom(rest, _rows_within(panels.open_losses, rest.height // 3) or 4)
+    plot, results = _cut_top(rest, rest.height - (_rows_within(panels.results, rest.height // 2) or 3))
+    return {
+        panels.year_totals: totals,
+        panels.running_result: plot,
+        panels.results: results,
+        panels.open_losses: losses,
+    }
 
 
 def _news(panels: Panels, area: Region) -> Tiles:
@@ -146,4 +159,4 @@ def _log(panels: Panels, area: Region) -> Tiles:
     return {panels.traffic: traffic, panels.frame: frame, panels.notices: notices}
 
 
-_OTHER_PAGES = {ORDERS: _orders, ACCOUNT: _account, NEWS: _news, LOG: _log}
+_OTHER_PAGES = {ORDERS: _orders, ACCOUNT: _account, NEWS: _news, LOG: _log, GAINS: _gains}

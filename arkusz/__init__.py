@@ -9,7 +9,7 @@ from importlib import import_module
 def __getattr__(name: str) -> object:
     if name == "__version__":
         return import_module("importlib.metadata").version("arkusz")
-    if name in ("__all__", "connect") or name[:1].isupper():  # any other name is a submodule, and needs no API
+    if name in ("__all__", "connect", "gains") or name[:1].isupper():  # any other name is a submodule, and needs no API
         return getattr(import_module("arkusz.api"), name)
     raise AttributeError(f"module 'arkusz' has no attribute {name!r}")
 

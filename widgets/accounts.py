@@ -121,6 +121,7 @@ class Positions(Table[ValuedPosition]):
             state.quotes.revision,
             state.link.stale,
             state.link.orders_complete,
+            self._valuation.revision,
         )
 
     def heading(self) -> Line:

@@ -106,7 +106,7 @@ class Book(Panel):
 
     def version(self) -> object:
         quote, state = self.quote, self._state
-        own = state.blotter.revision, state.positions.revision, state.plans.revision
+        own = state.blotter.revision, self._valuation.revision, state.plans.revision
         return self._isin, quote and quote.revision, own, state.link.stale, state.link.depth
 
     def heading(self) -> Line:

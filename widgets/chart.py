@@ -85,7 +85,7 @@ class Chart(Panel):
 
     def version(self) -> object:
         quote, state = self._quote(), self._desk.state
-        own = state.blotter.revision, state.positions.revision, state.plans.revision, len(self._desk.alerts.all)
+        own = state.blotter.revision, self._desk.valuation.revision, state.plans.revision, len(self._desk.alerts.all)
         return quote and (quote.instrument.isin, quote.trades_seen, len(quote.bars.bars), own)
 
     def heading(self) -> Line:

@@ -24,6 +24,8 @@ COMMANDS = {
     "do": ("do", N_("Review one order command, and send it.")),
     "watch": ("watch", N_("Import or print the saved filter.")),
     "history": ("history", N_("Import, download or show price history for the chart.")),
+    "ledger": ("ledger", N_("Import the broker's history, for costs, lots and gains.")),
+    "gains": ("gains", N_("Print a year's realised gains, and an estimate of the tax.")),
     "export": (
         "export",
         N_("Write orders, fills or positions as CSV for Excel. The separator and decimal mark follow the language."),

@@ -19,7 +19,7 @@ from arkusz.model.clock import warsaw_now
 from arkusz.model.numbers import parse_date
 from arkusz.portfolio.valuation import ValuedPosition
 from arkusz.session.opening import data_folder
-from arkusz.store.journal import Journal
+from arkusz.store.journal import JOURNAL_FILE, Journal
 
 
 @click.command()
@@ -71,7 +71,7 @@ def _days(first: str | None, last: str | None) -> tuple[date, date]:
 
 
 def _journal(folder: Path) -> Journal:
-    path = folder / "journal.db"
+    path = folder / JOURNAL_FILE
     if not path.exists():
         raise InputError(_("There is no journal of {venue} yet: leave out --offline").format(venue=folder.name))
     return Journal(path)

@@ -1,13 +1,13 @@
 """`arkusz history`."""
 
 import asyncio
-import sys
 from pathlib import Path
 
 import click
 
 from app.cli import output
 from app.cli.options import Options, json_option, pass_options, profile_options
+from app.cli.progress import ProgressLine
 from arkusz.api.snapshots import plain
 from arkusz.errors import InputError
 from arkusz.history import downloading
@@ -22,7 +22,6 @@ from arkusz.model.numbers import decimals_of, format_price, format_quantity
 _INTERVALS = {"1m": 1, "5m": 5, "15m": 15, "1h": 60, "1d": 24 * 60}
 _PERIODS = {"1m": 1, "5m": 5, "10m": 10, "15m": 15, "30m": 30, "1h": 60, "1d": 24 * 60}
 _STAMPS = {"start": Stamps.STARTS, "end": Stamps.ENDS}
-_LARGE_BYTES = 2_000_000
 _MOST_NAMED = 5
 
 
@@ -58,7 +57,7 @@ def import_(
     skip_bad: bool,
 ) -> None:
     options.load_profile()
-    progress = _ProgressLine()
+    progress = ProgressLine()
     try:
         imported = import_files(
             files,
@@ -141,23 +140,3 @@ def _report(imported: Imported) -> None:
         message = _("{names}, {first} to {last}. Bars: {bars}, new or changed: {changed}")
         counts = {"bars": format_quantity(bars), "changed": format_quantity(changed)}
         output.write(message.format(names=names, first=first.date(), last=last.date(), **counts))
-
-
-class _ProgressLine:
-    """One line that is rewritten on a terminal, and a line for each tenth elsewhere."""
-
-    def __init__(self) -> None:
-        self._in_place = sys.stderr.isatty()
-        self._shown = ""
-
-    def show(self, done: int, size: int) -> None:
-        if size >= _LARGE_BYTES:
-            step = 1 if self._in_place else 10
-            text = _("Importing: {percent}%").format(percent=100 * done // size // step * step)
-            if text != self._shown:
-                self._shown = text
-                click.echo(f"\r{text}" if self._in_place else text, nl=not self._in_place, err=True)
-
-    def clear(self) -> None:
-        if self._in_place and self._shown:
-            click.echo(f"\r{' ' * len(self._shown)}\r", nl=False, err=True)

@@ -54,6 +54,7 @@ class Options:
     seed: int | None = None
     day: bool | None = None
     speed: float | None = None
+    simulator: bool | None = None
 
     def given(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if value is not None}
@@ -113,8 +114,14 @@ market_options = _together(
     _flag("--day", N_("Paper: play a whole day from 08:30, with its auctions."), is_flag=True),
     _flag("--speed", N_("Paper: --day, N times as fast.  [default: 60]"), type=Between(0.1, 3600), metavar="N"),
 )
+_VENUE = click.Choice(["paper", "nol3", "fis"])
+ledger_options = _together(
+    _flag("--venue", N_("Whose ledger.  [default: paper]"), type=_VENUE),
+    _flag("--simulator", N_("The trades of a simulator that answered in the venue's place."), is_flag=True),
+    profile_options,
+)
 connection_options = _together(
-    _flag("--venue", N_("Where to trade.  [default: paper]"), type=click.Choice(["paper", "nol3", "fis"])),
+    _flag("--venue", N_("Where to trade.  [default: paper]"), type=_VENUE),
     _flag("--host", N_("The broker's host.  [default: 127.0.0.1]"), metavar="HOST"),
     _flag("--sync-port", N_("NOL3's request port.  [default: registry, or 24444]"), type=_PORT, metavar="PORT"),
     _flag("--async-port", N_("NOL3's feed port.  [default: registry, or 24445]"), type=_PORT, metavar="PORT"),

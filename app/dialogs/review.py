@@ -12,6 +12,7 @@ from app.workspace import Workspace
 from arkusz.desk import plan_wording
 from arkusz.desk.intents import Intent, Result, Review
 from arkusz.desk.policy import Mode
+from arkusz.desk.realising import realising_words
 from arkusz.desk.state import DeskState
 from arkusz.errors import InputError
 from arkusz.language import N_, _, ngettext
@@ -61,6 +62,8 @@ class ReviewDialog(Confirmation):
         if len(self._intents) == 1:
             lines = [row for line in statement(self.state, reviews[0], width) for row in wrap(line, width, 2)]
             lines += [row for text in plan_wording.statement(reviews[0]) for row in wrap([(text, "")], width)]
+            if realised := realising_words(self.state, self.workspace.desk.valuation, reviews[0]):
+                lines += wrap([(realised, "")], width)
         else:
             count = len(self._intents)
             lines = [[(ngettext("Cancel {count} order", "Cancel {count} orders", count).format(count=count), "strong")]]

@@ -83,6 +83,8 @@ HANDLERS: dict[str, Callable[[Workspace], None]] = {
     "alert": alerts.add_alert,
     "alerts": alerts.list_alerts,
     "cost": positions.enter_cost,
+    "earlier_year": lambda workspace: workspace.panels.year.step(-1),
+    "later_year": lambda workspace: workspace.panels.year.step(1),
     "hide_quotes": navigation.hide_quotes,
     **{page: partial(Workspace.show_page, page=page) for page in PAGES},
     "command": lambda workspace: workspace.open(CommandLine(workspace)),

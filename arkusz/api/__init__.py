@@ -1,6 +1,7 @@
 """The Python API. Scripts import these names from `arkusz`; the modules behind them are free to change."""
 
 from arkusz.api.connecting import connect
+from arkusz.api.realised import gains
 from arkusz.api.session import Session
 from arkusz.api.stream_buffers import OverrunError
 from arkusz.api.values import (
@@ -25,6 +26,7 @@ from arkusz.api.values import (
 from arkusz.errors import ArkuszError, InputError, StoreError, VenueError
 from arkusz.model.accounts import AccountKind
 from arkusz.model.events import Link
+from arkusz.model.gains import Gain, Gains
 from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase, TradingStatus
 from arkusz.model.notices import Topic
@@ -38,6 +40,8 @@ __all__ = [
     "Deferred",
     "Exits",
     "Fill",
+    "Gain",
+    "Gains",
     "InputError",
     "Instrument",
     "Kind",
@@ -69,4 +73,5 @@ __all__ = [
     "Validity",
     "VenueError",
     "connect",
+    "gains",
 ]

@@ -42,10 +42,7 @@ async def connect(
     the rest, its limits included. If another arkusz holds the venue, this joins it instead of logging in.
     """
     settings = load_profile(None if profile is None else arguments.text("profile", profile))
-    venue = settings.venue if venue is None else venue
-    if arguments.text("venue", venue) not in VENUES:
-        message = _("{name} is one of {allowed}, not {given}")
-        raise InputError(message.format(name="venue", allowed=", ".join(VENUES), given=quoted(venue)), "venue")
+    venue = venue_named(settings.venue if venue is None else venue)
     address = _address(host, port=port, sync_port=sync_port, async_port=async_port)
     on_paper = VENUES[venue].mode is Mode.PAPER
     if address and on_paper:
@@ -66,6 +63,13 @@ async def connect(
     settings = replace(settings, venue=venue, read_only=bool(read_only or settings.read_only)).at(address)
     async with open_session(settings, purpose) as connection:
         yield connection.session
+
+
+def venue_named(name: str) -> str:
+    if arguments.text("venue", name) not in VENUES:
+        message = _("{name} is one of {allowed}, not {given}")
+        raise InputError(message.format(name="venue", allowed=", ".join(VENUES), given=quoted(name)), "venue")
+    return name
 
 
 def _address(host: object, **ports: object) -> dict[str, object]:

@@ -3,11 +3,14 @@
 from collections.abc import AsyncIterator
 from itertools import count
 
+from msgspec.structs import replace
+
 from arkusz.api import snapshots, values
 from arkusz.api.running_desk import RunningDesk, require
 from arkusz.errors import VenueError
 from arkusz.language import _
 from arkusz.model.instruments import Instrument
+from arkusz.model.notices import Topic
 from arkusz.model.records import Order
 from arkusz.portfolio.valuation import ValuedPosition
 
@@ -53,7 +56,10 @@ class DeskCalls:
             return all((quote.last and quote.reference) or quote.refusal for quote in quotes)
 
         await running.until(all_quoted, _QUOTES_SECONDS)
-        return running.desk.valuation.all()
+        await running.desk.ledger.refresh()
+        if error := running.desk.ledger.error:
+            running.desk.notices.post(Topic.WARNING, error)
+        return [replace(each, lots=None) for each in running.desk.valuation.all()]  # too many for one message
 
     async def statement(self) -> None:
         if not await self.statement_came():

@@ -33,6 +33,7 @@ from arkusz.model.wording import headline
 from arkusz.orders.inputs import Dismissed
 from arkusz.orders.orphans import candidates, is_orphan
 from arkusz.orders.reconciliation import Reconciler
+from arkusz.portfolio.live_ledger import LiveLedger
 from arkusz.portfolio.valuation import Valuation, ValuedPosition
 from arkusz.store.preferences import Preferences
 from arkusz.venues.protocol import Channel, Tap, Venue
@@ -40,6 +41,7 @@ from arkusz.venues.tasks import first_to_end
 
 _ROUND_SECONDS = 0.25
 _NEWS_A_ROUND = 500
+_LEDGER_WAIT_SECONDS = 3.0
 
 
 class Desk:
@@ -68,7 +70,10 @@ class Desk:
         self._reconciler = reconciler = Reconciler(
             state.blotter, state.discrepancies, notices, by_terms=not venue.offer.echoes_client_order_id
         )
-        self.valuation = Valuation(state.accounts, state.positions, state.blotter, state.quotes, policy.multipliers)
+        self.ledger = LiveLedger(state.blotter, state.positions, policy.multipliers, storage.saved_folder)
+        self.valuation = Valuation(
+            state.accounts, state.positions, state.blotter, state.quotes, policy.multipliers, self.ledger
+        )
         self._day = TradingDay(state, reconciler)
         self._router = EventRouter(state, reconciler, self._day, storage, self.subscriptions, news, alerts, notices)
         self._gateway = Gateway(state, venue, reconciler, storage, publisher, notices)
@@ -89,6 +94,15 @@ class Desk:
         finally:
             for task in self._sending:
                 task.cancel()  # the journal has it as pending, and the next start as unknown
+
+    async def follow_ledger(self) -> None:
+        """Until cancelled. It begins once the link is up or has failed, since a long history takes a while to read."""
+        link = self.state.link
+        await self.publisher.until(lambda: self.ready and link.subscribed, _LEDGER_WAIT_SECONDS)
+        while True:
+            if await self.ledger.refresh():
+                self.publisher.publish()
+            await asyncio.sleep(_ROUND_SECONDS)
 
     def close(self) -> None:
         self.storage.close()

@@ -14,7 +14,7 @@ def level_words(state: DeskState, plan: Plan) -> list[str]:
     decimals = plan.instrument.kind.least_decimals
     words = [f"SL {format_price(resting_stop(state, plan), decimals)}"]
     words += [f"TP {format_price(plan.target, decimals)}"] if plan.target else []
-    return [*words, f"{_('trail')} {plan.trail.label}"] if plan.trail else words
+    return [*words, _("trail") + f" {plan.trail.label}"] if plan.trail else words
 
 
 def plan_state(unprotected: str, paused: str, *, ending: bool, has_stop: bool, quantity: int) -> str:

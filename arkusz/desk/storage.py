@@ -13,7 +13,7 @@ from arkusz.market.quotes import Quote
 from arkusz.model.market import Bar, NewsItem
 from arkusz.model.notices import Notices, Topic
 from arkusz.model.records import Order
-from arkusz.store.journal import Journal
+from arkusz.store.journal import JOURNAL_FILE, Journal
 from arkusz.store.market import MarketStore
 
 _SAVING_SECONDS = 5.0
@@ -68,6 +68,11 @@ class Storage:
             positions.unsaved, positions.costs_ended, state.plans.unsaved = {}, set(), {}
         return True
 
+    def saved_folder(self) -> Path:
+        if not self._state.journal_error:
+            self.save_journal()
+        return self.folder
+
     def resume_bars(self, quote: Quote) -> None:
         """With the newest stored bar, so that a restart within its minute adds to it."""
         quote.bars.replace(self.market.bars(quote.instrument.isin, 1))
@@ -95,7 +100,7 @@ class Storage:
 
     def _open(self, folder: Path) -> None:
         state, salvage = self._state, self._state.policy.salvage
-        self.folder, self.journal = folder, Journal(folder / "journal.db", salvage)
+        self.folder, self.journal = folder, Journal(folder / JOURNAL_FILE, salvage)
         try:
             self.market = MarketStore(folder / "market.db", salvage)
         except StoreError:

@@ -9,6 +9,7 @@ from arkusz.exports.spreadsheet import Cell
 from arkusz.gpw.contracts import Multipliers, value_of
 from arkusz.language import N_, _
 from arkusz.model.clock import WARSAW
+from arkusz.model.gains import Gains
 from arkusz.model.instruments import Instrument
 from arkusz.model.numbers import decimals_of, to_cents
 from arkusz.model.records import Order
@@ -27,6 +28,10 @@ _FILLS = (*_ORDER, N_("Price"), N_("Value"), N_("Fee"), N_("Execution"))
 _POSITIONS = (
     *(*_WHEN, *_WHAT, N_("Quantity"), N_("Blocked"), N_("Price"), N_("Value")),
     *(N_("Average cost"), N_("Open result"), N_("Day result")),
+)
+_GAINS = (
+    *(N_("Settled"), N_("Traded"), *_WHAT, N_("Quantity")),
+    *(N_("Revenue"), N_("Costs"), N_("Gain"), N_("Fees in the cost"), N_("Taxed")),
 )
 _AVERAGE_DECIMALS = 6
 
@@ -88,6 +93,17 @@ def positions_sheet(holdings: Iterable[ValuedPosition], now: datetime) -> Sheet:
         for each in holdings
     ]
     return Sheet(_POSITIONS, rows)
+
+
+def gains_sheet(gains: Gains) -> Sheet:
+    rows: list[tuple[Cell, ...]] = [
+        (
+            *(row.settled, row.traded, row.account, row.symbol, row.isin, row.quantity),
+            *(row.revenue, row.cost, row.gain, row.fees, _("yes") if row.taxed else _("no")),
+        )
+        for row in gains.rows
+    ]
+    return Sheet(_GAINS, rows, gains.left_out)
 
 
 def _order_row(order: Order) -> tuple[Cell, ...]:

@@ -7,13 +7,17 @@ from arkusz.model.clock import WARSAW
 from arkusz.model.instruments import Kind
 from arkusz.model.market import Phase
 
-SETTLEMENT_SESSIONS = 2
+_CYCLES = ((date(2027, 10, 11), 1), (date(2014, 10, 6), 2), (date.min, 3))
+"""From which trade date a trade settles after how many sessions."""
+_FIRST_LISTED_YEAR = 2011
 
 
 @cache
 def _holidays(year: int) -> frozenset[date]:
     import holidays  # slow to import
 
+    if year < _FIRST_LISTED_YEAR:
+        return frozenset(holidays.country_holidays("PL", years=year))
     return frozenset(holidays.financial_holidays("XWAR", years=year))
 
 
@@ -28,10 +32,23 @@ def next_session(day: date) -> date:
     return day
 
 
+@cache
 def settlement_date(trade_date: date) -> date:
-    for _ in range(SETTLEMENT_SESSIONS):
+    """Of anything but a derivative, which settles on the day."""
+    for _ in range(next(sessions for since, sessions in _CYCLES if trade_date >= since)):
         trade_date = next_session(trade_date)
     return trade_date
+
+
+def last_session_to_settle_in(year: int) -> date:
+    days = (date(year, 12, day) for day in range(31, 0, -1))
+    return next(day for day in days if is_session(day) and settlement_date(day).year == year)
+
+
+def may_settle_a_year_sooner(trade_date: date) -> bool:
+    """The exchange is closed on 31 December, and it is not known whether the depository settles on that day."""
+    eve = date(trade_date.year, 12, 31)
+    return eve.weekday() < 5 and not is_session(eve) and settlement_date(trade_date) == next_session(eve)
 
 
 Schedule = dict[Phase, time]

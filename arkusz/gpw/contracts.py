@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
 from decimal import Decimal
 from enum import Enum, auto
 
@@ -12,6 +13,7 @@ CALL_MONTHS = "ABCDEFGHIJKL"
 PUT_MONTHS = "MNOPQRSTUVWX"
 
 _FUTURE = re.compile(rf"F(?P<underlying>[A-Z0-9]{{3}})[{FUTURE_MONTHS}][0-9]{{2}}(?:20)?")
+_OPTION = re.compile(r"OW20[A-X][0-9]{5,6}")
 _CURRENCIES = {"USD", "EUR", "GBP", "CHF"}
 _INDEX_MULTIPLIERS = {"W20": 20, "W40": 10}
 _STOCK_MULTIPLIERS = {
@@ -38,6 +40,17 @@ def underlying(future: Instrument) -> str | None:
     """The three letters after the F: `W20` in FW20H2720."""
     found = _FUTURE.fullmatch(future.symbol) if future.kind is Kind.FUTURE else None
     return found["underlying"] if found else None
+
+
+def derivative_kind(symbol: str) -> Kind | None:
+    """For a file that gives only names."""
+    return Kind.FUTURE if _FUTURE.fullmatch(symbol) else Kind.OPTION if _OPTION.fullmatch(symbol) else None
+
+
+def expiry(symbol: str) -> date:
+    """A future's: the third Friday of its month, or the session before if that is a holiday, which this ignores."""
+    fifteenth = date(2000 + int(symbol[5:7]), FUTURE_MONTHS.index(symbol[4]) + 1, 15)
+    return fifteenth + timedelta(days=(4 - fifteenth.weekday()) % 7)
 
 
 def nearest_future(instruments: Iterable[Instrument], code: str) -> Instrument | None:

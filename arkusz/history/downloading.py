@@ -2,13 +2,13 @@
 
 from datetime import timedelta
 
+from arkusz.files.omissions import Omissions
 from arkusz.gpw.calendar import CASH_MARKET
 from arkusz.history import stooq, yahoo
 from arkusz.history.fetching import DownloadError, Patience
 from arkusz.history.importing import Imported
 from arkusz.history.library import save_bars
 from arkusz.history.names import instrument_called
-from arkusz.history.omissions import Omissions
 from arkusz.language import _
 from arkusz.model.clock import Clock, warsaw_now
 from arkusz.model.market import Phase

@@ -3,9 +3,9 @@
 import re
 
 from arkusz.errors import InputError
+from arkusz.files.omissions import UNKNOWN_NAMES, Omissions
 from arkusz.files.sources import Source
 from arkusz.history.names import instrument_called, stored_name, well_known
-from arkusz.history.omissions import UNKNOWN_NAMES, Omissions
 from arkusz.language import _
 from arkusz.model.instruments import Instrument
 from arkusz.model.text import fold

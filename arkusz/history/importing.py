@@ -8,12 +8,12 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from arkusz.errors import InputError, StoreError
+from arkusz.files.omissions import END_STAMPS, OTHER_FILES, OTHER_SHEETS, Omissions
 from arkusz.files.sheets import open_tables
 from arkusz.files.sources import MEGABYTE, Source, check_size, open_sources
 from arkusz.files.table import Table
 from arkusz.history.file_names import Naming, check_name_is_not_weekly, is_stooq_intraday
 from arkusz.history.library import Saved, save_bars
-from arkusz.history.omissions import END_STAMPS, OTHER_FILES, OTHER_SHEETS, Omissions
 from arkusz.history.periods import TICKS, Rhythm, Stamps
 from arkusz.history.reading import NoPricesError, PriceReader
 from arkusz.history.sorting import Sorter

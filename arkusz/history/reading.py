@@ -9,12 +9,12 @@ from itertools import chain, islice
 from arkusz.errors import InputError
 from arkusz.files.dates import has_zone, is_date, puts_day_first, read_moment, read_time
 from arkusz.files.numerals import decimal_marks, groups_thousands, is_number, plain, plain_number, split_scale
+from arkusz.files.omissions import NO_PRICES, NO_TRADES, BadRows, Omissions
 from arkusz.files.sources import Source
 from arkusz.files.symbols import is_warsaw
 from arkusz.files.table import Table
 from arkusz.history.layout import MOST_TITLE_ROWS, Layout, from_header, from_prices
 from arkusz.history.names import stored_name
-from arkusz.history.omissions import NO_PRICES, NO_TRADES, BadRows, Omissions
 from arkusz.history.periods import DAY, TICKS, UNSTATED
 from arkusz.history.yfinance import with_a_ticker_in_each_row
 from arkusz.language import _

@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import Any
 
 from arkusz.files.numerals import plain
-from arkusz.history.omissions import BadRows
+from arkusz.files.omissions import BadRows
 from arkusz.history.periods import DAY, TICKS, UNSTATED
 from arkusz.language import _
 from arkusz.market.bars import DAY_MINUTES

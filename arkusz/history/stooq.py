@@ -3,11 +3,11 @@
 import io
 
 from arkusz.errors import InputError
+from arkusz.files.omissions import Omissions
 from arkusz.files.sources import Source
 from arkusz.files.table import text_table
 from arkusz.history.fetching import DownloadError, Patience, fetch
 from arkusz.history.names import short_ticker
-from arkusz.history.omissions import Omissions
 from arkusz.history.reading import NoPricesError, PriceReader
 from arkusz.language import N_, _
 from arkusz.market.bars import DAY_MINUTES

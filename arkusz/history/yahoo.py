@@ -11,9 +11,9 @@ from msgspec import Meta, Struct, field
 
 from arkusz.errors import InputError
 from arkusz.files.numerals import plain
+from arkusz.files.omissions import NO_PRICES, Omissions
 from arkusz.history.fetching import DownloadError, Patience, fetch
 from arkusz.history.names import short_ticker
-from arkusz.history.omissions import NO_PRICES, Omissions
 from arkusz.history.reading import price_mistake, without_noise
 from arkusz.language import _
 from arkusz.market.bars import DAY_MINUTES

@@ -21,6 +21,10 @@ class AccountKind(StrEnum):
     def label(self) -> str:
         return _(_KIND_LABELS[self])
 
+    @property
+    def is_taxed(self) -> bool:
+        return self not in (AccountKind.IKE, AccountKind.IKZE)
+
 
 _KIND_LABELS = {
     AccountKind.CASH: N_("cash"),

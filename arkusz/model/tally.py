@@ -4,6 +4,7 @@ from datetime import date
 
 from msgspec import Struct
 
+from arkusz.model.accounts import AccountKind
 from arkusz.model.instruments import Instrument
 
 
@@ -51,3 +52,4 @@ class AccountTally(Struct):
     day: date
     checked: bool = False
     holdings: dict[str, Tally] = {}
+    kind: AccountKind | None = None

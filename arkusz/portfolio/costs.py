@@ -27,13 +27,13 @@ def average_cost(
         held -= execution.quantity
         reliable_volume -= abs(execution.quantity)
         if held * quantity <= 0:  # this fill opened the position, perhaps by turning it round
-            return _roll_forward(held, execution.price, since) if reliable_volume >= 0 else None, False
+            return roll_forward(held, execution.price, since) if reliable_volume >= 0 else None, False
     if entered and held == entered.quantity:
-        return _roll_forward(held, entered.price, since), True
+        return roll_forward(held, entered.price, since), True
     return None, False
 
 
-def _roll_forward(held: int, cost: Decimal, newest_first: Sequence[tuple[int, Decimal]]) -> Decimal:
+def roll_forward(held: int, cost: Decimal, newest_first: Sequence[tuple[int, Decimal]]) -> Decimal:
     for quantity, price in reversed(newest_first):
         if held * quantity > 0:  # adding to a position moves its cost; reducing it does not
             cost = (cost * held + price * quantity) / (held + quantity)

@@ -73,6 +73,9 @@ class Positions:
         number = statement.number
         if number not in self._accounts:
             self._open_account(statement)
+        if self._accounts[number].kind is not statement.kind:
+            self._accounts[number].kind = statement.kind
+            self._touch(number)
         stated: dict[str, tuple[int, int]] = {}
         for position in statement.positions:
             isin = self._tally(number, position.instrument).instrument.isin
@@ -118,6 +121,13 @@ class Positions:
 
     def tallies(self, account: str) -> list[Tally]:
         return list(self._accounts[account].holdings.values()) if account in self.shown else []
+
+    def quantities(self) -> dict[Key, int]:
+        return {
+            (number, isin): tally.quantity
+            for number in self.shown
+            for isin, tally in self._accounts[number].holdings.items()
+        }
 
     def position(self, account: str, instrument: Instrument) -> Position:
         tally = self._find(account, instrument)

@@ -16,12 +16,17 @@ from arkusz.model.tally import Tally
 from arkusz.orders.blotter import Blotter
 from arkusz.portfolio.accounts import Accounts
 from arkusz.portfolio.costs import average_cost
+from arkusz.portfolio.live_ledger import LiveLedger
+from arkusz.portfolio.lots import Lot
 from arkusz.portfolio.positions import Positions
 from arkusz.store.journal import EnteredCost
 
 
 class ValuedPosition(Struct, frozen=True):
-    """Results are before fees. Unless it is `confirmed`, the statement and the fills disagree on its quantity."""
+    """Results are before fees. Unless it is `confirmed`, the statement and the fills disagree on its quantity.
+
+    `unbooked` is how much of it the ledger lacks. It has `lots` only if the ledger explains all of it.
+    """
 
     account: str
     position: Position
@@ -32,6 +37,8 @@ class ValuedPosition(Struct, frozen=True):
     cost_entered: bool
     open_result: Decimal | None
     day_result: Decimal | None
+    lots: tuple[Lot, ...] | None = None
+    unbooked: int = 0
 
 
 def total_day_result(positions: Sequence[ValuedPosition]) -> Decimal | None:
@@ -49,19 +56,34 @@ class _Basis(Struct, frozen=True):
     cost: Decimal | None
     cost_entered: bool
     today: list[Execution] | None
+    lots: tuple[Lot, ...] | None = None
+    unbooked: int = 0
 
 
 class Valuation:
     def __init__(
-        self, accounts: Accounts, positions: Positions, blotter: Blotter, quotes: QuoteBoard, multipliers: Multipliers
+        self,
+        accounts: Accounts,
+        positions: Positions,
+        blotter: Blotter,
+        quotes: QuoteBoard,
+        multipliers: Multipliers,
+        ledger: LiveLedger | None = None,
     ) -> None:
         self._accounts = accounts
         self._positions = positions
         self._blotter = blotter
         self._quotes = quotes
         self._multipliers = multipliers
+        self._ledger = ledger
         self._bases: list[_Basis] = []
         self._based_on: object = None
+
+    @property
+    def revision(self) -> object:
+        """It changes with the costs, and not with the prices."""
+        self._current_bases()
+        return self._based_on
 
     def all(self) -> list[ValuedPosition]:
         """Every position, and those that were closed today."""
@@ -85,6 +107,7 @@ class Valuation:
             self._positions.revision,
             self._blotter.revision,
             self._blotter.clock().date(),
+            self._ledger and self._ledger.revision,
         )
         if state != self._based_on:
             self._bases, self._based_on = self._work_out(), state
@@ -123,9 +146,15 @@ class Valuation:
         today = [each for order in orders for each in order.executions if each.time >= midnight.timestamp()]
         executions = self._positions.executions(account, instrument, list(orders))
         entered = self._blotter.journal.entered_cost(account, instrument.isin)
-        cost = average_cost(position.quantity, executions, entered, tally.reliable_volume)
+        cost, is_entered = average_cost(position.quantity, executions, entered, tally.reliable_volume)
+        lots, unbooked = None, 0
+        if position.quantity and self._ledger and (booked := self._ledger.booked(account, instrument)):
+            unbooked = position.quantity - booked.quantity
+            # The fills alone may add up by chance, across a change that none of them explains.
+            if not unbooked and (booked.has_files or (cost is not None and not is_entered)):
+                lots, cost = booked.lots, booked.average if cost is None else cost
         is_priced = not tally.unexplained and all(each.price for each in today)
-        return _Basis(account, position, True, *cost, today if is_priced else None)
+        return _Basis(account, position, True, cost, is_entered, today if is_priced else None, lots, unbooked)
 
     def _value(self, basis: _Basis) -> ValuedPosition:
         instrument, quantity = basis.position.instrument, basis.position.quantity
@@ -141,7 +170,7 @@ class Valuation:
                 day_result = self._worth(instrument, 1, Decimal(points))
         value = self._worth(instrument, quantity, last) if basis.confirmed else None
         figures = (last, value, basis.cost, basis.cost_entered, open_result, day_result)
-        return ValuedPosition(basis.account, basis.position, basis.confirmed, *figures)
+        return ValuedPosition(basis.account, basis.position, basis.confirmed, *figures, basis.lots, basis.unbooked)
 
     def _worth(self, instrument: Instrument, quantity: int, price: Decimal | None) -> Decimal | None:
         return value_of(instrument, quantity, price, self._multipliers)

@@ -44,7 +44,12 @@ async def _paper(profile: Profile, memory: Memory, options: PaperOptions) -> Asy
     from arkusz.simulator.child import paper_exchange
 
     account = home() / "paper" / "account.json"
+    is_new = not account.exists()
     async with paper_exchange(account, seed=options.seed, day_speed=options.day_speed) as (sync_port, async_port):
+        if is_new:
+            from arkusz.ledger.paper_history import add_paper_history
+
+            add_paper_history(account.parent)
         if_absent = N_("The paper exchange has stopped. Quit, and start arkusz again")
         address = Address(sync_port=sync_port, async_port=async_port, if_absent=if_absent)
         yield Nol3Venue(address, None, _PAPER_TIMING, replace(OFFER, title=_("The paper exchange")))

@@ -14,11 +14,15 @@ from arkusz.simulator.broker.account_file import AccountFile
 TERMINAL_ACCOUNT = Path("paper", "account.json")
 STANDALONE_ACCOUNTS = {"nol3": Path("sim", "account.json"), "fis": Path("sim-fis", "account.json")}
 _ACCOUNTS = (TERMINAL_ACCOUNT, *STANDALONE_ACCOUNTS.values())
-_JOURNALS = tuple(Path(folder, "journal.db") for folder in ("paper", "nol3-simulator", "fis-simulator"))
+_JOURNALS = tuple(
+    Path(folder, name)
+    for folder in ("paper", "nol3-simulator", "fis-simulator")
+    for name in ("journal.db", "ledger.db")
+)
 
 
 def reset(home: Path) -> Path | None:
-    """Move the accounts, and the terminal's journals of them, to the folder returned. None if there were none."""
+    """Move the accounts, and the journals and ledgers of them, to the folder returned. None if there were none."""
     accounts = [home / name for name in _ACCOUNTS if (home / name).parent.is_dir()]
     with ExitStack() as locks:
         for account in accounts:

@@ -10,11 +10,13 @@ from msgspec.structs import replace
 
 from arkusz.model.events import Fill
 from arkusz.model.notices import Alert
+from arkusz.model.orders import Terms
 from arkusz.model.plans import Plan
 from arkusz.model.records import Execution, Order
 from arkusz.model.tally import AccountTally
 from arkusz.store.database import Database, Salvage, as_json
 
+JOURNAL_FILE = "journal.db"
 MIGRATIONS = (
     """
     CREATE TABLE orders (
@@ -146,6 +148,23 @@ class Journal:
         for key, time, quantity, price, received, _place in self.database.rows(query, account, isin):
             if key not in but_not:
                 yield Execution(time, quantity, price and Decimal(price), received)
+
+    def fills_between(self, first: float, last: float) -> Iterator[tuple[Fill, Terms, float]]:
+        """Each with its order's terms and its time, from `first` and up to `last`, oldest first."""
+        query = """
+            SELECT json_array(json(fills.record), json_extract(orders.record, '$.terms'), time)
+            FROM fills JOIN orders ON key = order_key WHERE time >= ? AND time < ?
+            ORDER BY time, json_extract(fills.record, '$.received'), fills.rowid
+        """
+        return self.database.records(tuple[Fill, Terms, float], query, first, last)
+
+    def unpriced(self) -> Iterator[tuple[int, Terms, float, date]]:
+        """What is known only from an order's total: the quantity, the latest time and the earliest day."""
+        query = """
+            SELECT json_array(CAST(quantity AS INTEGER), json_extract(record, '$.terms'), time, first_day)
+            FROM unpriced JOIN orders ON key = order_key ORDER BY time
+        """
+        return self.database.records(tuple[int, Terms, float, date], query)
 
     def open_plans(self) -> list[Plan]:
         return list(self.database.records(Plan, "SELECT record FROM plans WHERE open ORDER BY number"))

@@ -73,8 +73,10 @@ def test_the_language_follows_the_system(monkeypatch, setting, language):
 
 def reading(state, command):
     """What a command asks for, with 007 as the number of the one order."""
-    (order,) = state.blotter.open_orders()
-    return [(intent.operation, intent.terms) for intent in commands.parse(state, command.replace("007", order.number))]
+    (order,) = (each for each in state.blotter.open_orders() if each.terms.side is Side.BUY)
+    intents = commands.parse(state, command.replace("007", order.number))
+    plans = [each.exits and (each.exits.plan.stop, each.exits.plan.target, each.exits.plan.trail) for each in intents]
+    return [(each.operation, each.terms) for each in intents], plans
 
 
 @pytest.mark.parametrize("language", TRANSLATED)
@@ -86,6 +88,8 @@ async def test_translated_examples_mean_what_the_english_ones_do(tmp_path, messa
     assert in_sentences
     async with Rig(tmp_path) as rig:
         await rig.place()
+        rig.others("buy", 1, "280")
+        rig.others("sell", 100, "280")
         rig.others("sell", 100, "120", "PKOBP")
         await rig.until(lambda: rig.state.quotes.quote(rig.state.catalog.require("PKO")).best(Side.SELL))
         use_language(language)
@@ -96,14 +100,15 @@ async def test_translated_examples_mean_what_the_english_ones_do(tmp_path, messa
 
 # Each list of words, and commands of which one takes any of them.
 WORDS = {
-    completion._VERBS: ("{} 10 KGHM 279", "{} 007 price=278", "{} 007"),
+    completion._VERBS: ("{} 10 KGHM 279", "{} 007 price=278", "{} 007", "{} PKOBP sl=100", "{} PZU"),
     completion._PRICES: ("buy 10 KGHM {} open",),
-    completion._OPTIONS: ("buy 10 KGHM 279 {}",),
+    completion._OPTIONS: ("buy 10 KGHM 279 {}", "buy 10 KGHM 279 sl=1% {}"),
+    completion._LEVELS: ("protect KGHM {}", "protect KGHM sl=1% {}"),
     completion._CHANGES: ("amend 007 {}",),
     completion._ALL: ("cancel {}",),
     next(example for example, _meaning in _EXAMPLES if example.endswith("=")): ("buy 10 KGHM 279 {}",),
 }
-VALUES = {"until=": "16:30", "otp=": "p", "account=": "cash"}
+VALUES = {"until=": "16:30", "otp=": "p", "account=": "cash", "tp=": "2%"}
 
 
 @pytest.mark.parametrize("language", TRANSLATED)
@@ -118,6 +123,7 @@ async def test_translated_completions_mean_what_the_english_ones_do(tmp_path, la
 
     async with trading(Rig(tmp_path), NARROW) as user:
         await user.rig.place()
+        await user.rig.do("protect PZU sl=70")
         await user.see("280.10")
         use_language(language)
         for words, forms in WORDS.items():

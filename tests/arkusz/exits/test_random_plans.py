@@ -67,6 +67,10 @@ STEPS = 8
 counts = Counter()
 
 
+def is_of(frame, terms):
+    return terms.account.encode() in frame and (b"StopPx" in frame) == bool(terms.stop_price)
+
+
 class Plans:
     def __init__(self):
         self.stack = ExitStack()
@@ -98,8 +102,10 @@ class Plans:
 
         def note_frame(channel, frames):
             if channel == "request" and (found := NEW_ORDER.search(frames[0])):
-                queued[:] = [each for each in queued if each.requests[0].outcome is Outcome.PENDING]
-                self.tags_by_request[found[1]] = queued.pop(0).tags
+                waiting = (each for each in queued if each.requests[0].outcome is Outcome.PENDING)
+                order = next(each for each in waiting if is_of(frames[0], each.terms))  # a kill may drop an earlier one
+                queued.remove(order)
+                self.tags_by_request[found[1]] = order.tags
 
         self.rig.state.blotter.events.subscribe(note_order)
         self.rig.desk.taps.append(note_frame)

@@ -185,7 +185,7 @@ def test_no_other_module_assigns_to_an_order_or_a_request():
         if "simulator" not in path.parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store) and node.attr in fields
-        if ast.unparse(node.value) not in ("self", "quote", "event")
+        if ast.unparse(node.value) not in ("self", "quote", "pressed")
     }
     assert writers == {"machine.py"}
 

@@ -1,0 +1,1 @@
+"""Reads the broker's history files into the ledger, and takes what the user adds to it."""
