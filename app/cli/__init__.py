@@ -32,7 +32,7 @@ COMMANDS = {
     ),
     "settings": ("settings", N_("Write, check or find the settings file.")),
     "doctor": ("doctor", N_("Check the link to the broker, and say how to mend it.")),
-    "sim": ("sim", N_("Serve the paper exchange to any bossaAPI or FIS program.")),
+    "sim": ("sim", N_("Serve the paper exchange to any bossaAPI, FIS or CMi program.")),
     "replay": ("replay", N_("Show a file saved with --record, read-only.")),
     "omgeo": ("omgeo", N_("Hand trades to Omgeo as files, and read its replies.")),
 }

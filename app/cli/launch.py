@@ -17,11 +17,13 @@ from arkusz.errors import InputError, VenueError
 from arkusz.files.console import has_keyboard
 from arkusz.language import _
 from arkusz.session.opening import VenueHeldError
+from arkusz.session.venues import VENUES
 from arkusz.settings.profile import Profile
 
 
 def run_terminal(options: Options) -> None:
     profile = options.load_profile()
+    VENUES[profile.venue].check_installed()
     purpose = Purpose(watch=options.watched(), record=options.record, paper=options.paper())
 
     @asynccontextmanager

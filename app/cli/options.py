@@ -114,7 +114,7 @@ market_options = _together(
     _flag("--day", N_("Paper: play a whole day from 08:30, with its auctions."), is_flag=True),
     _flag("--speed", N_("Paper: --day, N times as fast.  [default: 60]"), type=Between(0.1, 3600), metavar="N"),
 )
-_VENUE = click.Choice(["paper", "nol3", "fis"])
+_VENUE = click.Choice(["paper", "nol3", "fis", "cboe"])
 ledger_options = _together(
     _flag("--venue", N_("Whose ledger.  [default: paper]"), type=_VENUE),
     _flag("--simulator", N_("The trades of a simulator that answered in the venue's place."), is_flag=True),
@@ -125,7 +125,7 @@ connection_options = _together(
     _flag("--host", N_("The broker's host.  [default: 127.0.0.1]"), metavar="HOST"),
     _flag("--sync-port", N_("NOL3's request port.  [default: registry, or 24444]"), type=_PORT, metavar="PORT"),
     _flag("--async-port", N_("NOL3's feed port.  [default: registry, or 24445]"), type=_PORT, metavar="PORT"),
-    _flag("--port", N_("The FIS router's port.  [default: 24446]"), type=_PORT, metavar="PORT"),
+    _flag("--port", N_("The port of FIS or CMi.  [default: 24446 or 24447]"), type=_PORT, metavar="PORT"),
     _flag("--read-only", N_("Send no order message."), is_flag=True),
     _flag("--record", N_("Save the traffic for `replay`."), type=click.Path(path_type=Path), metavar="FILE"),
     market_options,

@@ -2,7 +2,7 @@
 
 import asyncio
 import secrets
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -20,7 +20,12 @@ from arkusz.simulator.serving import Server, open_exchange, serve
 
 _PORT: dict[str, Any] = {"type": click.IntRange(0, 65535), "metavar": "PORT"}
 _SHARE: dict[str, Any] = {"type": Between(0, 1), "default": 0.0, "metavar": "R"}
-_PORTS = {"nol3": {"sync-port": 24444, "async-port": 24445}, "fis": {"port": 24446}}
+_PORTS = {"nol3": {"sync-port": 24444, "async-port": 24445}, "fis": {"port": 24446}, "cboe": {"port": 24447}}
+_PLACES = {
+    "nol3": N_("Paper exchange on {host}"),
+    "fis": N_("Paper exchange behind a FIS router on {host}"),
+    "cboe": N_("Paper exchange behind a simulated CAS on {host}"),
+}
 
 
 @click.command()
@@ -36,7 +41,7 @@ _PORTS = {"nol3": {"sync-port": 24444, "async-port": 24445}, "fis": {"port": 244
 )
 @click.option("--sync-port", **_PORT, help=N_("NOL3: for requests; 0 picks a free one.  [default: 24444]"))
 @click.option("--async-port", **_PORT, help=N_("NOL3: for quotes and reports.  [default: 24445]"))
-@click.option("--port", **_PORT, help=N_("FIS: the router's; 0 picks a free one.  [default: 24446]"))
+@click.option("--port", **_PORT, help=N_("FIS or CMi; 0 picks a free one.  [default: 24446 or 24447]"))
 @market_options
 @click.option(
     "--depth", type=click.Choice([1, 5]), default=5, show_default=True, help=N_("Levels of the book to send.")
@@ -83,6 +88,7 @@ def sim(
     if protocol != "nol3" and (awkward or quirks):
         raise click.UsageError(_("--awkward and --quirk are for --protocol nol3"))
     ports = _chosen_ports(protocol, {"sync-port": sync_port, "async-port": async_port, "port": port})
+    serving = _server_of(protocol)
 
     seed = secrets.randbelow(1_000_000) if options.seed is None else options.seed
     day_speed, remark = options.day_speed, ""
@@ -95,20 +101,25 @@ def sim(
 
     if chosen := {*map(Quirk, quirks), *(some_quirks(seed) if awkward else ())}:
         remark += " " + _("Quirks: {names}.").format(names=", ".join(sorted(chosen)))
-    serving = FisServer if protocol == "fis" else partial(Nol3Server, quirks=chosen)
-    server: Server = serving(exchange, faults=faults, depth=depth)
+    server = serving(exchange, faults=faults, depth=depth, **({"quirks": chosen} if chosen else {}))
 
     def announce(*listening: int) -> None:
         named = (f"{name.replace('-', ' ')} {each}" for name, each in zip(_PORTS[protocol], listening, strict=True))
-        where = (
-            _("Paper exchange behind a FIS router on {host}") if protocol == "fis" else _("Paper exchange on {host}")
-        )
+        where = _(_PLACES[protocol])
         click.echo(f"{where.format(host=host)}: {', '.join(named)}, seed {seed}.{remark}")
 
     try:
         asyncio.run(serve(server, host, ports, announce))
     except KeyboardInterrupt:
         click.echo(_("The paper exchange has stopped."))
+
+
+def _server_of(protocol: str) -> Callable[..., Server]:
+    if protocol == "cboe":
+        from arkusz.simulator.cboe.server import CboeServer  # it needs an optional extra
+
+        return CboeServer
+    return FisServer if protocol == "fis" else Nol3Server
 
 
 def _chosen_ports(protocol: str, flags: dict[str, int | None]) -> list[int]:

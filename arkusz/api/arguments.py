@@ -91,3 +91,9 @@ def time_of_day(name: str, value: object) -> time:
     if value.tzinfo or value.second or value.microsecond:
         raise InputError(_("{name} is a whole minute of Warsaw time, with no time zone").format(name=name), name)
     return value
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise wrong_type(name, value, "bool")
+    return value

@@ -11,7 +11,6 @@ from msgspec.structs import replace
 from arkusz.api import arguments
 from arkusz.api.connection import CONNECT_SECONDS, Purpose, open_session, script_name
 from arkusz.api.session import Session
-from arkusz.desk.policy import Mode
 from arkusz.errors import InputError
 from arkusz.language import _
 from arkusz.model.numbers import quoted
@@ -44,7 +43,7 @@ async def connect(
     settings = load_profile(None if profile is None else arguments.text("profile", profile))
     venue = venue_named(settings.venue if venue is None else venue)
     address = _address(host, port=port, sync_port=sync_port, async_port=async_port)
-    on_paper = VENUES[venue].mode is Mode.PAPER
+    on_paper = venue == "paper"
     if address and on_paper:
         raise InputError(_("host and the ports are for a broker: name its venue"), "venue")
     if seed is not None and not on_paper:

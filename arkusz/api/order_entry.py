@@ -48,6 +48,7 @@ class NewTerms(_Common, Levels, total=False):
     deferred: Deferred | str | None
     account: str | None
     session_date: date | str | None
+    short: bool | None
 
 
 class Changes(_Common, total=False):
@@ -148,6 +149,7 @@ def _read(state: DeskState, instrument: Instrument, given: Mapping[str, object])
         **dict.fromkeys(("quantity", "min_quantity", "display_quantity"), arguments.whole),
         "type": lambda name, value: arguments.choice(name, value, OrderType),
         "validity": lambda name, value: arguments.choice(name, value, Validity),
+        "short": arguments.flag,
         "deferred": lambda name, value: arguments.choice(name, value, Deferred),
         **dict.fromkeys(("expire_date", "session_date"), arguments.day),
         "expire_time": arguments.time_of_day,

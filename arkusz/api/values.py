@@ -92,6 +92,7 @@ class Terms(Struct, frozen=True, kw_only=True):
     trigger_price: Decimal | None
     deferred: Deferred | None
     session_date: dt.date | None = None
+    short: bool = False
 
 
 class Order(Terms, frozen=True, kw_only=True):

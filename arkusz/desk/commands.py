@@ -26,6 +26,7 @@ CANCEL = ("cancel", "anuluj")
 PROTECT = ("protect", "chron")
 UNPROTECT = ("unprotect", "zakoncz")
 ALL = ("all", "wszystko", "wszystkie")
+SHORT = ("short", "krotka")
 TYPES = {"pkc": OrderType.PKC, "pcr": OrderType.PCR, "pcro": OrderType.PCRO, "peg": OrderType.PEG}
 VALIDITIES = {
     **{validity.value: validity for validity in Validity if validity is not Validity.OTHER},
@@ -128,6 +129,8 @@ def _sort_words(words: list[str]) -> dict[str, Any]:
             meaning = (OPTIONS[name], value)
         elif word in TYPES:
             meaning = ("type", TYPES[word])
+        elif word in SHORT:
+            meaning = ("short", True)
         elif word in VALIDITIES:
             meaning = ("validity", VALIDITIES[word])
         elif not equals and (word[0].isdigit() or RELATIVE.fullmatch(word)):

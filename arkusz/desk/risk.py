@@ -185,6 +185,7 @@ def _not_offered(state: DeskState, terms: Terms) -> Iterator[Breach]:
         "validity": terms.validity not in offer.validities and terms.validity.label,
         "trigger_price": bool(terms.trigger_price) and not offer.broker_triggers and "DDM+",
         "deferred": bool(terms.deferred) and not offer.deferred_payment and "OTP",
+        "short": terms.short and not offer.short_sales and _("short sales of shares"),
     }
     for field, name in missing.items():
         if name:

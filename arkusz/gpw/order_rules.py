@@ -230,6 +230,8 @@ def _combinations(terms: Terms) -> Iterator[Breach]:
             yield Breach("display_quantity", _("This type and validity take no displayed quantity"))
         elif terms.display_quantity < ICEBERG_LEAST_SHOWN or (value is not None and value < ICEBERG_LEAST_VALUE):
             yield Breach("display_quantity", _("An iceberg shows at least 10 units and is worth at least 50 000 PLN"))
+    if terms.short and (terms.side is Side.BUY or terms.instrument.kind.is_derivative):
+        yield Breach("short", _("Only a sale of shares is marked short"), certain=True)
     if terms.deferred and not allows_deferred(terms.side, terms.instrument.kind):
         yield Breach("deferred", _("OTP is only for buying on the cash market"), certain=True)
     if terms.stop_price and terms.price and (terms.price - terms.stop_price) * terms.side.sign < 0:

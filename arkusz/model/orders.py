@@ -119,7 +119,7 @@ class Terms(Struct, frozen=True, kw_only=True, omit_defaults=True):
     `price` is the limit, also of a PEG. `stop_price` is a stop's trigger and `trigger_price` the broker's DDM+.
     `quantity` is the total, with what has already been filled. `foreign` holds the codes of a reported order that
     this program does not know, as they came; its type or validity is then OTHER. `session_date` is the session that
-    the user chose for it, which no report repeats.
+    the user chose for it, which no report repeats. `short` marks a sale of shares that are not held.
     """
 
     account: str
@@ -138,6 +138,7 @@ class Terms(Struct, frozen=True, kw_only=True, omit_defaults=True):
     deferred: Deferred | None = None
     foreign: str = ""
     session_date: date | None = None
+    short: bool = False
 
     def __post_init__(self) -> None:
         force_setattr(self, "account", account_id(self.account))

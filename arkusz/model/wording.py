@@ -70,6 +70,8 @@ def extras(terms: Terms) -> list[str]:
         )
     if terms.deferred:
         found.append(f"OTP {terms.deferred.label}")
+    if terms.short:
+        found.append(_("short sale"))
     if terms.session_date:
         found.append(_("from the session of {day}").format(day=terms.session_date))
     return [*found, terms.foreign] if terms.foreign else found

@@ -2,11 +2,13 @@
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from importlib import import_module
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from arkusz.desk.policy import Mode
+from arkusz.errors import InputError
 from arkusz.files.home import home
 from arkusz.language import N_, _
 from arkusz.settings.profile import Profile
@@ -37,6 +39,7 @@ class VenueKind(Struct, frozen=True):
     open: Callable[[Profile, Memory, PaperOptions], AbstractAsyncContextManager[Venue]]
     address: Callable[[Profile, PaperOptions], dict[str, str]]
     diagnose: Callable[[Profile, Tap | None], AsyncIterator[Finding]] | None = None
+    check_installed: Callable[[], object] = lambda: None
 
 
 @asynccontextmanager
@@ -85,6 +88,25 @@ def _fis_recording() -> RecordingFormat:
     return FisRecording()
 
 
+@asynccontextmanager
+async def _cboe(profile: Profile, memory: Memory, options: PaperOptions) -> AsyncIterator[Venue]:
+    from arkusz.venues.cboe.client import CboeVenue
+
+    if _host(profile.cboe.host) != "127.0.0.1":
+        raise InputError(_("The simulated CAS is only ever on this computer, at 127.0.0.1"))
+    yield CboeVenue(profile.cboe.port)
+
+
+def _cboe_recording() -> RecordingFormat:
+    from arkusz.venues.cboe.recording import CboeRecording
+
+    return CboeRecording()
+
+
+def _cboe_place(profile: Profile, options: PaperOptions) -> dict[str, str]:
+    return {"host": _host(profile.cboe.host), "port": str(profile.cboe.port)}
+
+
 def _paper_market(profile: Profile, options: PaperOptions) -> dict[str, str]:
     return {
         name: str(value) for name, value in (("seed", options.seed), ("speed", options.day_speed)) if value is not None
@@ -111,4 +133,12 @@ VENUES = {
     "paper": VenueKind(Mode.PAPER, lambda: OFFER, Nol3Recording, _paper, _paper_market),
     "nol3": VenueKind(Mode.LIVE, lambda: OFFER, Nol3Recording, _nol3, _nol3_place, _diagnose_nol3),
     "fis": VenueKind(Mode.LIVE, lambda: _fis_recording().offer, _fis_recording, _fis, _fis_place),
+    "cboe": VenueKind(
+        Mode.PAPER,
+        lambda: _cboe_recording().offer,
+        _cboe_recording,
+        _cboe,
+        _cboe_place,
+        check_installed=lambda: import_module("arkusz.venues.cboe.corba"),
+    ),
 }

@@ -18,6 +18,7 @@ from arkusz.model.instruments import Instrument
 from arkusz.model.notices import Topic
 from arkusz.model.plans import ExitSettings
 from arkusz.portfolio.accounts import DefaultAccounts
+from arkusz.venues.cboe.codes import USUAL_PORT
 from arkusz.venues.fis.settings import FisSettings
 
 _LONGEST_IDENTIFIER = 40
@@ -82,7 +83,7 @@ def _is_web_address(url: str) -> bool:
     return located and parts.scheme in ("http", "https") and url.isprintable() and " " not in url
 
 
-VenueName = Literal["paper", "nol3", "fis"]
+VenueName = Literal["paper", "nol3", "fis", "cboe"]
 Port = Annotated[int, Meta(ge=1, le=65535)]
 Presets = Annotated[tuple[Annotated[int, Meta(ge=1)], ...], Meta(min_length=1)]
 
@@ -93,6 +94,11 @@ class Nol3Settings(Struct, frozen=True, forbid_unknown_fields=True):
     host: str = "127.0.0.1"
     sync_port: Port | None = None
     async_port: Port | None = None
+
+
+class CboeSettings(Struct, frozen=True, forbid_unknown_fields=True):
+    host: Literal["127.0.0.1", "localhost"] = "127.0.0.1"
+    port: Port = USUAL_PORT
 
 
 class Sizes(Struct, frozen=True, forbid_unknown_fields=True):
@@ -122,6 +128,7 @@ class Profile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     theme: Literal["dark", "light", "colour-blind"] = "dark"
     nol3: Nol3Settings = field(default_factory=Nol3Settings)
     fis: FisSettings = field(default_factory=FisSettings)
+    cboe: CboeSettings = field(default_factory=CboeSettings)
     accounts: DefaultAccounts = field(default_factory=DefaultAccounts)
     fees: Fees = field(default_factory=Fees)
     limits: Limits = field(default_factory=Limits)

@@ -12,11 +12,15 @@ from arkusz.model.clock import warsaw_now
 from arkusz.simulator.broker.account_file import AccountFile
 
 TERMINAL_ACCOUNT = Path("paper", "account.json")
-STANDALONE_ACCOUNTS = {"nol3": Path("sim", "account.json"), "fis": Path("sim-fis", "account.json")}
+STANDALONE_ACCOUNTS = {
+    "nol3": Path("sim", "account.json"),
+    "fis": Path("sim-fis", "account.json"),
+    "cboe": Path("sim-cboe", "account.json"),
+}
 _ACCOUNTS = (TERMINAL_ACCOUNT, *STANDALONE_ACCOUNTS.values())
 _JOURNALS = tuple(
     Path(folder, name)
-    for folder in ("paper", "nol3-simulator", "fis-simulator")
+    for folder in ("paper", "nol3-simulator", "fis-simulator", "cboe")
     for name in ("journal.db", "ledger.db")
 )
 

@@ -54,6 +54,11 @@ class Sockets:
         task.add_done_callback(self._finished)
         return task
 
+    def fail(self, error: BaseException) -> None:
+        self._failure = self._failure or error
+        self.failed.set()
+        self._stop()
+
     async def close(self) -> None:
         self._stop()
         if self._tasks:
@@ -65,9 +70,7 @@ class Sockets:
     def _finished(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)
         if not task.cancelled() and (error := task.exception()):
-            self._failure = self._failure or error
-            self.failed.set()
-            self._stop()
+            self.fail(error)
 
     def _stop(self) -> None:
         self._stopping = True

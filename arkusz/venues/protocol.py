@@ -45,6 +45,7 @@ class Offer(Struct, frozen=True, kw_only=True):
     """An order says which session it is for, so it can be given ahead."""
     echoes_client_order_id: bool = False
     """If they do, an order that has only the same terms is somebody else's."""
+    short_sales: bool = False
 
 
 class OrderRef(Struct, frozen=True):

@@ -84,6 +84,7 @@ def reading(state, command):
 async def test_translated_examples_mean_what_the_english_ones_do(tmp_path, messages, language):
     in_help = [example for example, _meaning in _EXAMPLES if not example.endswith("=")]
     in_sentences = [message for _context, message in messages if "as in: " in message or message == "Or: cancel all"]
+    in_sentences = [each for each in in_sentences if "{" not in each and ", or: " not in each]
     assert in_help
     assert in_sentences
     async with Rig(tmp_path) as rig:

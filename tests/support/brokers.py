@@ -1,6 +1,7 @@
 """Each venue's simulator and client, behind one face, so that one suite can be run on them all."""
 
 from contextlib import asynccontextmanager
+from importlib.util import find_spec
 
 from arkusz.model.orders import Operation
 from arkusz.simulator.fis.server import FisServer
@@ -67,4 +68,28 @@ class FisBroker(_Broker):
         return sent.count(commands[operation]) if operation else len(sent) + len(asked)
 
 
-BROKERS = {"nol3": Nol3Broker, "fis": FisBroker}
+class CboeBroker(_Broker):
+    account = "SIM"
+
+    def __init__(self, exchange, **options):
+        from arkusz.simulator.cboe.server import CboeServer
+
+        self.server = CboeServer(exchange, **options)
+        self.ports = (0,)
+
+    @staticmethod
+    def client(ports, *, quick=False):
+        from arkusz.venues.cboe.client import CboeVenue, Timing
+
+        return CboeVenue(ports[0], Timing(reply=2, first_retry=0.02, longest_retry=0.1) if quick else None)
+
+    def received(self, operation=None):
+        names = {
+            Operation.NEW: "acceptOrderNoAckV7",
+            Operation.MODIFY: "acceptOrderCancelReplaceRequestNoAckV7",
+            Operation.CANCEL: "acceptOrderCancelRequest",
+        }
+        return self.server.requests.count(names[operation]) if operation else len(self.server.requests)
+
+
+BROKERS = {"nol3": Nol3Broker, "fis": FisBroker} | ({"cboe": CboeBroker} if find_spec("omniORB") else {})

@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import contextmanager
 from datetime import datetime, timedelta
+from importlib.util import find_spec
 from unittest import mock
 
 from arkusz.model.clock import WARSAW
@@ -20,8 +21,12 @@ _DELIVERY_SECONDS = 0 if sys.platform == "linux" else 0.0005
 
 class _Selector(selectors.DefaultSelector):
     elapsed = 0.0
+    in_the_orb = 0
+    """CORBA calls that threads are carrying, for which time stands still."""
 
     def select(self, timeout=None):
+        if self.in_the_orb > 0:
+            return super().select(0 if timeout == 0 else 0.01)
         deadline = time.perf_counter() + (0 if timeout == 0 else _DELIVERY_SECONDS)
         while not (ready := super().select(0)) and time.perf_counter() < deadline:
             pass
@@ -70,9 +75,43 @@ def skip_to(days, clock="10:00"):
 
 
 @contextmanager
+def _counting_corba_calls():
+    """A call is in the ORB from its start to its end, except while its servant runs on the loop."""
+    if not find_spec("omniORB"):
+        yield
+        return
+    from arkusz.venues.cboe import corba
+
+    start_call, on_loop = corba.start_call, corba.on_loop
+
+    def count(loop, change):
+        if isinstance(loop, _Loop):
+            loop._selector.in_the_orb += change
+
+    def counted_call(function):
+        future = start_call(function)
+        count(future.get_loop(), 1)
+        future.add_done_callback(lambda done: count(done.get_loop(), -1))
+        return future
+
+    async def served(loop, work):
+        count(loop, -1)
+        try:
+            return await work
+        finally:
+            count(loop, 1)
+
+    with mock.patch.multiple(
+        corba, start_call=counted_call, on_loop=lambda loop, work: on_loop(loop, served(loop, work))
+    ):
+        yield
+
+
+@contextmanager
 def warped_runner():
     selector = _Selector()
     with (
+        _counting_corba_calls(),
         mock.patch.object(time, "monotonic", lambda: 1000 + selector.read_clock()),
         mock.patch.object(
             time, "time", lambda: START.timestamp() + wall.skipped + wall.wrong_by + selector.read_clock()

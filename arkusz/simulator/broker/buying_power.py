@@ -72,7 +72,7 @@ def check_buying_power(ledger: Ledger, open_orders: Sequence[UserOrder], wanted:
     if terms.deferred and ledger.kind is not AccountKind.CASH:
         raise RefusalError(_("An IKE account cannot buy with deferred payment"))
     others = [order for order in open_orders if order.order_id != wanted.order_id]
-    if terms.side is Side.SELL and not terms.instrument.kind.is_derivative:
+    if terms.side is Side.SELL and not (terms.instrument.kind.is_derivative or terms.short):
         free = _quantity(ledger, terms.instrument.isin) - held_shares(others, terms.instrument)
         if wanted.leaves > free:
             asked = f"{format_quantity(wanted.leaves)} {terms.instrument.symbol}"
@@ -95,6 +95,8 @@ def _margin(instrument: Instrument, quantity: int, price: Decimal) -> Decimal:
         return worth(instrument, abs(quantity), price * _MARGIN_RATES[family])
     if instrument.kind is Kind.OPTION and quantity < 0:
         return worth(instrument, -quantity, price + _WRITTEN_OPTION_POINTS)
+    if quantity < 0:  # shares sold short
+        return worth(instrument, -quantity, price)
     return Decimal(0)
 
 
