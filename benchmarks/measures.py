@@ -1,4 +1,4 @@
-"""Each measure yields rows of the report: what, the figure, its baseline, the target, and whether it is met."""
+"""Each measure yields rows of the report."""
 
 import asyncio
 import os
@@ -22,18 +22,15 @@ from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.ports import Address
 from benchmarks import homes, market
 from benchmarks.feed import Feed, burst_slot
+from benchmarks.ledger import ledger
 from benchmarks.programs import SIZE, Program, command
+from benchmarks.report import Row, ms
 
-Row = tuple[str, str, str, str, bool]
 RATE = 2000
 
 
 def percentile(values: Sequence[float], percent: int) -> float:
     return statistics.quantiles(values, n=100, method="inclusive")[percent - 1]
-
-
-def ms(seconds: float) -> str:
-    return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds * 1000:.0f} ms"
 
 
 def settled(program: Program) -> Program:
@@ -313,5 +310,5 @@ def tenfold() -> Iterator[Row]:
 
 MEASURES = {
     measure.__name__: measure
-    for measure in (latency, guests, sending, target, burst, decoding, idle, start, memory, tenfold)
+    for measure in (latency, guests, sending, target, burst, decoding, idle, start, memory, tenfold, ledger)
 }
