@@ -53,7 +53,10 @@ class Session:
         earlier, report_lost = running.desk.notices.latest, running.state.link.report_lost
         missed = (each for each in earlier if report_lost and each.topic is Topic.UNKNOWN and not each.client_order_id)
         self._notices = deque(missed if running.guest else earlier, MOST_NOTICES)
-        running.subscribe(running.desk.notices.posted, self._notices.append)
+        if running.guest:
+            running.subscribe(running.desk.notices.posted, self._notices.append)
+        else:  # its own desk has more to say as it closes
+            running.desk.notices.posted.subscribe(self._notices.append)
         self.streams = Streams(running)
 
     @property

@@ -72,10 +72,10 @@ async def test_a_pasted_line_break_never_joins_two_numbers_and_too_much_is_refus
     async with trading(Rig(tmp_path), USUAL) as user:
         await user.press("b")
         user.terminal.post_message(events.Paste("1\r2"))
-        await user.see("Quantity  1 2")
+        await user.see("Quantity   1 2")
         user.terminal.post_message(events.Paste("3" * 30))
         await user.see("This field takes 24 characters at most")
-        assert "Quantity  1 2" in user.text()
+        assert "Quantity   1 2" in user.text()
 
 
 @warped

@@ -23,6 +23,7 @@ SCREENS = {
     "account": ("3",),
     "news": ("4",),
     "log": ("5", *"/<Order ", "enter"),
+    "gains": ("6",),
     "help": ("?",),
 }
 

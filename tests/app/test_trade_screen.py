@@ -139,6 +139,6 @@ async def test_a_live_ticket_steps_through_the_sessions(tmp_path):
     async with trading(scripted(tmp_path, policy=Policy(mode=Mode.LIVE)), USUAL) as user:
         await user.press("b", "tab")
         await user.type("279")
-        await user.press("shift+tab", "shift+tab", "up", "up", "enter")
+        await user.press(*["shift+tab"] * 5, "up", "up", "enter")
         await user.see("from the session of")
         assert "2027-01-18" in user.text()

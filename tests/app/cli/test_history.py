@@ -1,4 +1,4 @@
-from app.cli import history
+from app.cli import progress
 
 STOOQ = "Date,Open,High,Low,Close\n2026-02-02,58.10,58.9,57.725,58.5\n"
 INTRADAY = "PKOBP,1,20260202,090100,1,2,1,2,30,0\nFOO,1,20260202,090100,1,2,1,2,30,0"
@@ -40,7 +40,7 @@ async def test_the_period_and_the_stamps_can_be_given(local, file):
 
 
 async def test_a_large_import_shows_its_progress(local, file, monkeypatch):
-    monkeypatch.setattr(history, "_LARGE_BYTES", 10)
+    monkeypatch.setattr(progress, "_LARGE_BYTES", 10)
     lines = (await local("history", "import", file(STOOQ, "pko_d.csv"))).err.splitlines()
     assert len(lines) > 1 and lines[-1] == "Importing: 100%"
 
