@@ -99,11 +99,11 @@ class Positions(Table[ValuedPosition]):
         Column("account", N_("Account"), spare=2),
         Column("quantity", N_("Quantity"), right=True),
         Column("blocked", N_("In orders"), right=True, spare=5),
-        Column("cost", N_("Avg cost"), right=True, spare=3),
+        Column("cost", N_("Avg cost"), right=True, spare=1),
         Column("last", N_("Last"), 7, right=True, spare=4),
-        Column("value", N_("Value"), 10, right=True, spare=1),
+        Column("value", N_("Value"), 10, right=True, spare=3),
         Column("day", N_("Today"), 9, right=True),
-        Column("open", N_("Since cost"), 9, right=True, spare=3),
+        Column("open", N_("Since cost"), 9, right=True, spare=1),
     )
     pace = 0.25
 

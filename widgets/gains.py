@@ -164,10 +164,11 @@ class OpenLosses(Table[tuple[ValuedPosition, Decimal]]):
         return self._valuation.all(), self._state.link.stale, self._state.now().date()
 
     def heading(self) -> Line:
-        line = [(_("Open losses"), "strong"), (" · " + _("after fees"), "muted")]
+        line = [(_("Open losses"), "strong")]
         if unknown := sum(gain is None for _held, gain in self._outcomes()):
             line.append((" · " + _("not known: {count}").format(count=unknown), "warning"))
-        return [*line, (" ", ""), (f" {_('stale')} ", "alarm")] if self._state.link.stale else line
+        stale = [(" ", ""), (f" {_('stale')} ", "alarm")]
+        return [*line, *(stale if self._state.link.stale else [(" · " + _("after fees"), "muted")])]
 
     def caption(self) -> Line:
         today = self._state.now().date()

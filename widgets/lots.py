@@ -51,18 +51,17 @@ class Lots(Table[int]):
         quantity = held.position.quantity
         if abs(quantity - held.unbooked) > abs(quantity):
             message = _(
-                "The ledger has {booked}, which is {difference} more than the statement. "
-                "Import the later history with arkusz ledger import, or enter a split."
+                "The ledger has {difference} more than the statement. "
+                "Run arkusz ledger import on the later history, or enter a split."
             )
         elif held.unbooked:
             message = _(
-                "The ledger has {booked}, which is {difference} less than the statement. "
-                "Add the history with arkusz ledger import, or enter a lot or a split."
+                "The ledger has {difference} fewer than the statement. "
+                "Run arkusz ledger import on your history, or enter a lot or a split."
             )
         else:
             return "" if held.cost and not held.cost_entered else _("Add the history with arkusz ledger import.")
-        counts = {"booked": quantity - held.unbooked, "difference": abs(held.unbooked)}
-        return message.format(**{name: format_quantity(count) for name, count in counts.items()})
+        return message.format(difference=format_quantity(abs(held.unbooked)))
 
     def items(self) -> Sequence[int]:
         return range(len(self._lots()))

@@ -29,7 +29,7 @@ class RunningResult(Panel):
         return self._shown.version
 
     def heading(self) -> Line:
-        return [(_("Running result"), "strong"), (" · " + _("by the day of settlement"), "muted")]
+        return [(_("Running result"), "strong"), (" · " + _("as settled"), "muted")]
 
     def draw(self, width: int, height: int) -> list[Line]:
         gains = self._shown.gains

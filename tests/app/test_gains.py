@@ -16,7 +16,7 @@ async def test_an_import_fills_the_open_terminal_and_a_sale_shows_its_gain_befor
     async with trading(Rig(tmp_path), (120, 30)) as user:
         panels = user.panels
         await user.press("3")
-        await user.see("The ledger has 30, which is 20 less", panels.lots)
+        await user.see("The ledger has 20 fewer", panels.lots)
         await user.type(":sell 30 KGHM bid")
         await user.press("enter")
         await user.see("The gain that it would realise is not known")
