@@ -9,13 +9,14 @@ from typing import Any
 from arkusz.errors import InputError
 from arkusz.files.dates import puts_day_first, read_moment
 from arkusz.files.numerals import decimal_marks, groups_thousands, plain_number
+from arkusz.files.table import heading
 from arkusz.gpw.contracts import Multipliers, derivative_kind, multiplier
-from arkusz.language import _
+from arkusz.language import N_, _
 from arkusz.ledger.layouts import Layout
 from arkusz.ledger.titles import meaning_of
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.ledger import HOME_CURRENCY, Entry, EntryKind, Origin
-from arkusz.model.numbers import MAX_QUANTITY, quoted, to_cents
+from arkusz.model.numbers import CENT, MAX_QUANTITY, quoted, to_cents
 from arkusz.model.text import clean_line, fold
 
 _NUMBER = r"[0-9]{1,12}(?: [0-9]{3}){0,3}(?:[.,][0-9]{1,12})?"
@@ -30,6 +31,8 @@ _MARKET_MARKS = re.compile(r"(?:-NC)?(?:-FIX)?$|-C$")
 _BOND = re.compile(r"[A-Z][A-Z0-9]{1,2}(?:0[1-9]|1[0-2])[0-9]{2}")
 _CURRENCY = re.compile(r"[A-Z]{3}")
 _AMOUNTS = ("cena", "wartosc", "prowizja", "poprowizji", "kwota")
+_TOTALS = ("suma", "razem", "total")
+_TOTAL_ROWS = N_("Rows of totals, left out: {count}. The first: {first}")
 _SIGNS = {"K": 1, "S": -1}
 _USUAL_MULTIPLIERS = (1, 10, 20, 100, 1000)
 _MOST_FEE_A_CONTRACT = 50
@@ -54,6 +57,8 @@ class RowReader:
 
     def entry(self, cells: Sequence[str], account: str) -> Entry | str:
         """Or else the reason why the row does not belong in the ledger."""
+        if heading(cells[0]) in _TOTALS:
+            return _TOTAL_ROWS
         currency = self._layout.cell(cells, "waluta").upper() or HOME_CURRENCY
         if not _CURRENCY.fullmatch(currency):
             raise InputError(_("{text} is not a currency").format(text=quoted(currency)))
@@ -80,11 +85,12 @@ class RowReader:
             raise _disagreement()
         if derivative_kind(name) is Kind.FUTURE:
             value = self._notional(name, quantity, price, value)
-        elif (
-            "poprowizji" in layout.columns
-            and abs(abs(value + sign * fee) - abs(self._number(cells, "poprowizji"))) > _ROUNDING
-        ):
-            raise _disagreement()
+        else:
+            net = abs(value + sign * fee)
+            stated = abs(self._number(cells, "poprowizji")) if "poprowizji" in layout.columns else net
+            is_priced_otherwise = _BOND.fullmatch(name) or derivative_kind(name)
+            if abs(net - stated) > _ROUNDING or not (is_priced_otherwise or _is_worth(quantity, price, value)):
+                raise _disagreement()
         return _trade(name, isin, sign, quantity, price, value, fee, common)
 
     def _operation(self, cells: Sequence[str], common: dict[str, Any]) -> Entry | str:
@@ -161,6 +167,11 @@ def _trade(
         return Entry(kind=kind, name=name, isin=isin, quantity=sign * int(quantity), price=price, **common)
     figures: dict[str, Any] = {"quantity": sign * int(quantity), "price": price, "value": value, "fee": fee}
     return Entry(kind=EntryKind.TRADE, name=name, isin=isin, **figures, **common)
+
+
+def _is_worth(quantity: Decimal, price: Decimal, value: Decimal) -> bool:
+    """Roughly. It is there to catch a thousand that was read as one."""
+    return abs(quantity * price - value) <= _ROUNDING + quantity * CENT + value / 100
 
 
 def _name(cell: str) -> str:

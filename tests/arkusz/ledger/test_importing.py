@@ -87,6 +87,7 @@ def resaved(text):
         "american dates": re.sub(r"(\d+)\.(\d\d)\.(2026)", r"\2/\1/\3", written()),
         "a title and gaps": "sep=;\nMoja historia\n;;;\n" + written().replace("\n", ";;\n\n"),
         "other order": written(body=[row[::-1] for row in (rows[0], *rows[:0:-1])]),
+        "a total": written() + "Razem;;;;123\n",
         "pasted twice": written() * 2,
     }
     return {
@@ -137,6 +138,7 @@ def test_the_account_comes_from_the_files_name_or_rows_and_its_ending_is_the_sam
         ("Date,Open,Close\n2026-01-05,1,2\n", "not DM BOŚ's"),
         (b"", "not DM BOŚ's"),
         (financial(DEALS)[:-10], "line 6: its quantity, price and amounts do not agree"),
+        (trades(DEALS).replace(";1000;", ";1,000;"), "line 2: its quantity, price and amounts do not agree"),
         (trades(DEALS).replace(";S;", ";X;"), "line 6: 'X' is neither K nor S"),
         (finance(DEALS).replace("5.03.2026", "31.02.2026"), "line 2: '31.02.2026' is not a date"),
     ],
