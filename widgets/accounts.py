@@ -139,6 +139,8 @@ class Positions(Table[ValuedPosition]):
         holding = self.selected
         if holding and not holding.confirmed:
             return [("? " + _("The statement and the fills do not agree on this position yet"), "warning")]
+        if holding and holding.has_unpriced_change:
+            return [(_("Today's result is not known: the broker gave no price for a change"), "warning")]
         if holding and holding.position.quantity and holding.cost is None:
             return [(_("The cost is not known: press {key} to enter it").format(key=self._keys("cost")), "muted")]
         return (

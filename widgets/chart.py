@@ -93,7 +93,7 @@ class Chart(Panel):
         line = [(quote.instrument.symbol if quote else _("Chart"), "strong")]
         line += [(f" {name}", "accent strong" if each == self.minutes else "muted") for each, name in INTERVALS.items()]
         if quote and quote.reference and self.minutes < DAY_MINUTES:
-            line.append((f"  ┄ {_('Ref')} {format_price(quote.reference, quote.decimals)}", "muted"))
+            line.append((f"  {_('Ref')} {format_price(quote.reference, quote.decimals)}", "muted"))
         return [*line, (" · " + _("imported"), "muted")] if self._imported else line
 
     def caption(self) -> Line:

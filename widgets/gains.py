@@ -92,7 +92,7 @@ class _Result(NamedTuple):
 class InstrumentResults(Table[_Result]):
     columns = (
         Column("symbol", N_("Symbol"), 6),
-        Column("sales", N_("Sales"), right=True, spare=3),
+        Column("sales", N_("Trades"), right=True, spare=3),
         Column("revenue", N_("Revenue"), right=True, spare=2),
         Column("fees", N_("Fees"), right=True, spare=1),
         Column("gain", N_("Gain"), right=True),

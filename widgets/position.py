@@ -50,6 +50,8 @@ class InstrumentPosition(Panel):
             return [(f"{_MOST_ACCOUNTS}/{len(positions)}", "warning")]
         if not all(each.confirmed for each in positions):
             return [("? " + _("not confirmed by the statement"), "warning")]
+        if any(each.has_unpriced_change for each in positions):
+            return [(_("a change today has no price"), "warning")]
         return [(_("before fees"), "muted")]
 
     def draw(self, width: int, height: int) -> list[Line]:

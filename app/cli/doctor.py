@@ -50,12 +50,15 @@ def _lock_if_free(venue: str, stack: ExitStack) -> bool:
 
 async def _through_the_desk(profile: Profile, options: Options) -> AsyncIterator[Finding]:
     """For a venue that has no checks of its own, and for one whose holder they would log out."""
-    check = _("Link")
+    check, mend = _("Link"), _("Close any other arkusz on this venue, and check again")
     try:
         async with reach(structs.replace(profile, read_only=True), purpose_of(options)) as (session, desk, holder):
             if holder:
+                mend = _("The arkusz that is running keeps trying. Start the broker's program again")
                 yield Finding(
-                    _("Holder"), Verdict.OK, _("Joined {name}, whose link this is").format(name=origin_label(holder))
+                    _("Holder"),
+                    Verdict.OK,
+                    _("Another arkusz ({name}) is running, so this checks its link").format(name=origin_label(holder)),
                 )
             await desk.connected()
             link = session.link
@@ -69,7 +72,7 @@ async def _through_the_desk(profile: Profile, options: Options) -> AsyncIterator
             check = _("Orders")
             orders = await session.orders()
     except VenueError as error:
-        yield Finding(check, Verdict.FAILED, str(error), _("Close any other arkusz on this venue, and check again"))
+        yield Finding(check, Verdict.FAILED, str(error), mend)
         return
     text = _("Checked with the broker: {count}").format(count=len(orders))
     if unknown := sum(order.status is Status.UNKNOWN for order in orders):

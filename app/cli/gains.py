@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from app.cli import output
+from app.cli.ledger import remark_on_simulator
 from app.cli.options import Options, json_option, ledger_options, pass_options
 from arkusz.api import realised
 from arkusz.exports.sheets import gains_sheet
@@ -30,6 +31,7 @@ def gains(options: Options, year: int | None, file: Path | None, as_json: bool) 
     if file:
         check_target(file)
     found = realised.gains(year, venue, profile=options.profile, simulator=simulator)
+    remark_on_simulator(options)
     name = data_folder(venue, simulated=simulator).name
     if file:
         write_csv(file, gains_sheet(found).table(name))

@@ -15,6 +15,7 @@ from arkusz.ledger.entering import Entering
 from arkusz.ledger.importing import import_files
 from arkusz.model.accounts import AccountKind
 from arkusz.model.numbers import format_quantity, parse_date, parse_price, parse_quantity
+from arkusz.portfolio.ledger_files import read_tallies
 from arkusz.session.opening import data_folder
 from arkusz.store.ledger import LEDGER_FILE, Change, LedgerStore
 
@@ -39,7 +40,8 @@ def import_(options: Options, files: tuple[Path, ...], account: str | None, skip
     for omission in found.omissions:
         output.remark(omission)
     if folder.name == "paper" and not options.venue:
-        output.remark(_("This is the paper ledger. For a real account, undo it and add --venue nol3"))
+        output.remark(_("It goes to the paper ledger. A real account's history needs --venue nol3"))
+    remark_on_simulator(options)
     message = _("Ledger of {venue}, account {accounts}. Rows: {rows}, new: {added}, known already: {known}")
     counts = {"rows": found.rows, "added": found.added, "known": found.entries - found.added}
     words = {name: format_quantity(count) for name, count in counts.items()}
@@ -112,13 +114,21 @@ def list_(options: Options) -> None:
 @pass_options
 def undo(options: Options, number: int | None) -> None:
     folder = _folder(options)
-    if not (found := [each for each in _changes(folder) if number in (None, each.number)]):
+    if not (found := [each for each in _changes(folder) if (each.number == number if number else each.by_user)]):
         raise InputError(
             _("The ledger of {venue} has no such change. See: arkusz ledger list").format(venue=folder.name)
         )
     with closing(LedgerStore(folder)) as store:
         store.remove(found[-1].number)
     output.write(_("Undone in the ledger of {venue}: {what}").format(venue=folder.name, what=found[-1].title))
+
+
+def remark_on_simulator(options: Options) -> None:
+    """Someone who has only practised at a real venue's address means the simulator's trades."""
+    venue = options.load_profile().venue
+    real, simulated = (data_folder(venue, simulated=each) for each in (False, True))
+    if not (options.simulator or real == simulated or read_tallies(real)) and simulated.exists():
+        output.remark(_("This is the ledger of your real account. For your trades on arkusz sim, add --simulator"))
 
 
 def _folder(options: Options) -> Path:

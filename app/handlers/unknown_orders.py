@@ -23,7 +23,7 @@ def resolve(workspace: Workspace) -> None:
     workspace.show_page(ORDERS)
     workspace.panels.orders.select(order.client_order_id)
     title = f"{state_label(order).capitalize()}: {describe(order.terms)}"
-    placeholder = _("Check it on the broker's website, then choose")
+    placeholder = _("First check on the broker's website. Then choose with ↑ and ↓")
     workspace.open(Picker(workspace, title, lambda text: _choices(workspace, order), placeholder=placeholder))
 
 

@@ -15,14 +15,16 @@ REDUCE_ONLY = "reduce_only"
 
 
 class Exits(Struct, frozen=True):
-    """A plan as the user wants it, and the price from which its loss and gain are counted.
+    """A plan as the user wants it, and the price from which its levels are counted.
 
-    `before` is the plan as they saw it, unless this is a new one.
+    `before` is the plan as they saw it, unless this is a new one. If its `entry_price` is known, its results are those
+    of the whole trade, and otherwise they count from `price`.
     """
 
     plan: Plan
     price: Decimal
     before: Plan | None = None
+    entry_price: Decimal | None = None
 
 
 class Intent(Struct, eq=False):

@@ -43,7 +43,7 @@ class PlanAlarm:
     def on_end(self, plan: Plan) -> None:
         """One that leaves a position without its stop, and not at the user's word here, is an alert."""
         was_told = (spell := self._spells.pop(plan.number, None)) and spell.told_at is not None
-        topic = Topic.ALERT if plan.ending is Ending.STOP_CANCELLED else Topic.ORDER
+        topic = Topic.ALERT if plan.ending is Ending.STOP_CANCELLED else Topic.INFO
         text = _("{plan} has ended: {reason}").format(
             plan=_title(plan), reason=plan.ending.label if plan.ending else ""
         )

@@ -42,7 +42,7 @@ def entry(state: DeskState, terms: Terms, typed: Levels, risk: Decimal | None = 
         if not each.ending
     )
     plan = _with_levels(state, _blank(state, terms.account, terms.instrument, terms.side), price, typed)
-    exits = Exits(replace(plan, held_before=max(held, 0)), price)
+    exits = Exits(replace(plan, held_before=max(held, 0)), price, entry_price=price)
     if risk is not None:
         terms = replace(terms, quantity=_quantity_for(state, exits, risk))
     return Intent(Operation.NEW, terms, exits=exits)
@@ -54,7 +54,9 @@ def protection(state: DeskState, name: str, typed: Levels, quantity: int | None,
         price = _market(state, plan.instrument, plan.side)
         changed = _with_levels(state, plan, price, typed)
         terms = stop_terms(changed, _planned_quantity(state, plan))
-        return Intent(Operation.MODIFY, terms, exits=Exits(changed, price, plan))
+        entered = state.plans.orders(plan).entry
+        entry_price = (entered.average_price if entered.filled else entered.terms.price) if entered else None
+        return Intent(Operation.MODIFY, terms, exits=Exits(changed, price, plan, entry_price))
     instrument = state.catalog.require(name.upper())
     account = account or _holding_account(state, instrument)
     held = state.positions.position(account, instrument).quantity
@@ -88,13 +90,14 @@ def instrument_meant(state: DeskState, name: str) -> Instrument:
 
 
 def result_of(state: DeskState, exits: Exits, quantity: int, price: Decimal | None) -> Decimal | None:
-    """If it were closed at that price, after the fees that are yet to be paid."""
+    """If it were closed at that price, after fees."""
     plan, policy = exits.plan, state.policy
-    prices = [price] if plan.covered or exits.before else [price, exits.price]
+    prices = [price, exits.entry_price] if exits.entry_price else [price]
     fees = [
         policy.fees.on(plan.instrument, quantity, policy.value_of(plan.instrument, quantity, each)) for each in prices
     ]
-    gross = policy.value_of(plan.instrument, quantity, plan.gain(exits.price, price)) if price else None
+    start = exits.entry_price or exits.price
+    gross = policy.value_of(plan.instrument, quantity, plan.gain(start, price)) if price else None
     return None if gross is None or None in fees else gross - sum(filter(None, fees))
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from arkusz.desk.intents import Exits, Review
 from arkusz.desk.state import DeskState
 from arkusz.language import _, pgettext
-from arkusz.model.numbers import format_money, format_price, format_quantity
+from arkusz.model.numbers import PRICE_DECIMALS, format_money, format_price, format_quantity
 from arkusz.model.orders import Side
 from arkusz.model.plans import Plan
 
@@ -50,9 +50,10 @@ def statement(review: Review) -> list[str]:
     if outlook is None:
         return [_("Its stop and the rest of its entry are cancelled. The position stays, with no stop.")]
     plan, decimals = exits.plan, exits.plan.instrument.kind.least_decimals
-    stop, limit, start = (format_price(each, decimals) for each in (plan.stop, plan.stop_limit, exits.price))
+    prices = (plan.stop, plan.stop_limit, round(exits.entry_price or exits.price, PRICE_DECIMALS))
+    stop, limit, start = (format_price(each, decimals) for each in prices)
     lines = [
-        _("Stop {stop}: {result}. At its limit, {limit}: {worst}.").format(
+        _("Stop {stop}: {result}. If it slips to its limit, {limit}: {worst}.").format(
             stop=stop, result=_money(outlook.at_stop), limit=limit, worst=_money(outlook.at_limit)
         )
     ]
@@ -68,15 +69,17 @@ def statement(review: Review) -> list[str]:
     watched = [
         words
         for words, applies in (
-            (_("placing it after a fill"), has_entry),
-            (_("the target"), plan.target),
-            (_("the trail"), plan.trail),
+            (_("placing the stop"), has_entry),
+            (_("taking the target"), plan.target),
+            (_("moving the stop"), plan.trail),
         )
         if applies
     ]
-    where = _("Results are from {price}, after fees. The stop rests at the exchange until cancelled.").format(
-        price=start
-    )
+    if exits.entry_price:
+        basis = _("Results are from the entry at {price}, after both fees.")
+    else:
+        basis = _("Results are from the market's {price}, not from your cost, after the exit's fee.")
+    where = basis.format(price=start) + " " + _("The stop rests at the exchange until cancelled.")
     only_here = _("Only while arkusz runs: {duties}.").format(duties=", ".join(watched)) if watched else ""
     return [*lines, f"{where} {only_here}".strip()]
 

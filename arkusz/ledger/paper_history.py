@@ -43,4 +43,4 @@ def add_paper_history(folder: Path) -> None:
                 )
             )
     with closing(LedgerStore(folder)) as store:
-        store.add(_("The paper account's opening positions"), [entries], now)
+        store.add(_("The paper account's opening positions"), [entries], now, by_user=False)

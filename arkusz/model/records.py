@@ -44,7 +44,7 @@ class Outcome(StrEnum):
         if operation is Operation.NEW:
             return self.label
         return {
-            Outcome.PENDING: pgettext("modify or cancel", "sent"),
+            Outcome.PENDING: pgettext("modify or cancel", "sending"),
             Outcome.CONFIRMED: pgettext("modify or cancel", "confirmed"),
             Outcome.REFUSED: pgettext("modify or cancel", "refused"),
             Outcome.DENIED: pgettext("modify or cancel", "denied locally"),
@@ -55,7 +55,7 @@ class Outcome(StrEnum):
 
 
 _OUTCOME_LABELS = {
-    Outcome.PENDING: N_("sent"),
+    Outcome.PENDING: N_("sending"),
     Outcome.CONFIRMED: N_("confirmed"),
     Outcome.REFUSED: N_("refused"),
     Outcome.DENIED: N_("denied locally"),

@@ -134,7 +134,9 @@ class Reconciler:
             self._blotter.apply(order, inputs.ReplayChecked(listed=False))
         for order in self._blotter.open_orders():
             if order.status is Status.UNKNOWN and not order.has_number:
-                message = _("{order}: the broker's list has no sure match").format(order=headline(order.terms))
+                message = _("{order}: the broker lists no order that is surely this one").format(
+                    order=headline(order.terms)
+                )
                 self._notices.post(Topic.UNKNOWN, message, order.client_order_id)
             elif order.change and order.change.outcome is Outcome.UNKNOWN:  # it was listed after the pause
                 self.discrepancies.add(order)

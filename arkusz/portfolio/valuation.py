@@ -39,6 +39,7 @@ class ValuedPosition(Struct, frozen=True):
     day_result: Decimal | None
     lots: tuple[Lot, ...] | None = None
     unbooked: int = 0
+    has_unpriced_change: bool = False
 
 
 def total_day_result(positions: Sequence[ValuedPosition]) -> Decimal | None:
@@ -170,7 +171,8 @@ class Valuation:
                 day_result = self._worth(instrument, 1, Decimal(points))
         value = self._worth(instrument, quantity, last) if basis.confirmed else None
         figures = (last, value, basis.cost, basis.cost_entered, open_result, day_result)
-        return ValuedPosition(basis.account, basis.position, basis.confirmed, *figures, basis.lots, basis.unbooked)
+        more = (basis.lots, basis.unbooked, basis.confirmed and basis.today is None)
+        return ValuedPosition(basis.account, basis.position, basis.confirmed, *figures, *more)
 
     def _worth(self, instrument: Instrument, quantity: int, price: Decimal | None) -> Decimal | None:
         return value_of(instrument, quantity, price, self._multipliers)

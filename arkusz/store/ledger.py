@@ -19,7 +19,7 @@ MIGRATIONS = (
     """
     CREATE TABLE IF NOT EXISTS changes (
         number INTEGER PRIMARY KEY AUTOINCREMENT, time TEXT NOT NULL, title TEXT NOT NULL, digest TEXT NOT NULL,
-        entries INTEGER NOT NULL
+        entries INTEGER NOT NULL, by_user INTEGER NOT NULL
     );
     CREATE TABLE IF NOT EXISTS entries (change INTEGER NOT NULL, part INTEGER NOT NULL, record TEXT NOT NULL)
     """,
@@ -33,6 +33,7 @@ class Change(NamedTuple):
     time: datetime
     title: str
     entries: int
+    by_user: bool = True
 
 
 class LedgerStore:
@@ -42,15 +43,15 @@ class LedgerStore:
     def close(self) -> None:
         self._database.close()
 
-    def add(self, title: str, parts: Sequence[Part], time: datetime) -> tuple[int, bool]:
+    def add(self, title: str, parts: Sequence[Part], time: datetime, *, by_user: bool = True) -> tuple[int, bool]:
         """All or nothing. Returns the change's number, and False if the very same one was there already."""
         digests = sorted({sha256(msgspec.json.encode(part)).digest() for part in parts})
         digest = sha256(b"".join(digests)).hexdigest()
         with self._database.transaction(durable=True) as sql:
             if known := sql.execute("SELECT number FROM changes WHERE digest = ?", (digest,)).fetchone():
                 return known[0], False
-            change = (time.isoformat(timespec="seconds"), title, digest, sum(map(len, parts)))
-            number = sql.execute("INSERT INTO changes VALUES (NULL, ?, ?, ?, ?)", change).lastrowid or 0
+            change = (time.isoformat(timespec="seconds"), title, digest, sum(map(len, parts)), by_user)
+            number = sql.execute("INSERT INTO changes VALUES (NULL, ?, ?, ?, ?, ?)", change).lastrowid or 0
             rows = ((number, index, as_json(entry)) for index, part in enumerate(parts) for entry in part)
             sql.executemany("INSERT INTO entries VALUES (?, ?, ?)", rows)
         return number, True
@@ -62,8 +63,8 @@ class LedgerStore:
 
     def changes(self) -> list[Change]:
         """Oldest first."""
-        rows = self._database.rows("SELECT number, time, title, entries FROM changes ORDER BY number")
-        return [Change(number, datetime.fromisoformat(time), title, entries) for number, time, title, entries in rows]
+        rows = self._database.rows("SELECT number, time, title, entries, by_user FROM changes ORDER BY number")
+        return [Change(number, datetime.fromisoformat(time), *rest) for number, time, *rest in rows]
 
     def parts(self) -> list[Part]:
         rows = self._database.keyed_records(Entry, "SELECT record, change, part FROM entries ORDER BY rowid")

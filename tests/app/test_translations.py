@@ -162,7 +162,7 @@ async def test_a_polish_outcome_agrees_with_its_request(tmp_path):
         await rig.do(f"anuluj {order.number}")
         await rig.until(lambda: not order.state.is_open)
     history = "\n".join(note.text for note in order.history)
-    for words in ("Zlecenie potwierdzone", "Modyfikacja potwierdzona", "Anulata wysłana", "Anulata potwierdzona"):
+    for words in ("Zlecenie potwierdzone", "Modyfikacja potwierdzona", "Anulata wysyłana", "Anulata potwierdzona"):
         assert words in history
 
 

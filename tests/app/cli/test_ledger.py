@@ -33,5 +33,13 @@ async def test_a_new_paper_account_has_costs_and_a_reset_takes_its_ledger_away(l
     await local("export", "positions", tmp_path / "held.csv")
     assert ",249.20," in (tmp_path / "held.csv").read_text(encoding="utf-8")
 
+    assert (await local("ledger", "undo")).status == 1
     await local("sim", "--reset")
     assert not (home / "paper" / "ledger.db").exists()
+
+
+async def test_one_who_has_only_practised_is_told_where_those_trades_are(run, local, broker):
+    await run(broker.ports, "statement")
+
+    assert "add --simulator" in (await local("gains", *REAL)).err
+    assert (await local("gains", *REAL, "--simulator")).err == ""

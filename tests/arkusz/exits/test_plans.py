@@ -405,3 +405,17 @@ async def test_a_stop_that_is_moved_on_the_brokers_website_is_left_there(tmp_pat
 async def test_a_venue_with_no_statement_takes_no_plan(tmp_path):
     async with Trader(tmp_path, "fis") as trader:
         assert "sends no statement" in (await trader.do("buy 10 KGHM 279 sl=275")).reason
+
+
+@warped
+async def test_a_changed_plan_still_states_the_results_of_the_whole_trade(tmp_path):
+    async with Trader(tmp_path) as rig:
+        rig.others("sell", 10, "280")
+        first = rig.review("buy 10 KGHM 280 sl=270 tp=290")
+        await rig.desk.send(first.intent)
+        await rig.until(lambda: any(each.filled for each in rig.state.blotter))
+        for side in ("buy", "sell"):
+            rig.others(side, 1, "283")
+        await rig.until(lambda: rig.state.quotes.by_isin["PLKGHM000017"].last == 283)
+
+        assert rig.review("protect P1 sl=275").outlook.at_target == first.outlook.at_target

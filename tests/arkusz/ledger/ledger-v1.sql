@@ -3,12 +3,12 @@ PRAGMA user_version = 1;
 BEGIN TRANSACTION;
 CREATE TABLE changes (
         number INTEGER PRIMARY KEY AUTOINCREMENT, time TEXT NOT NULL, title TEXT NOT NULL, digest TEXT NOT NULL,
-        entries INTEGER NOT NULL
+        entries INTEGER NOT NULL, by_user INTEGER NOT NULL
     );
-INSERT INTO "changes" VALUES(1,'2026-12-23T20:27:19+01:00','financeHistory.csv, hisPW.csv, historia.csv','fae6525e13e9811d46ef04d9334095964d62c01c614ebaa221cc97e76ace584a',12);
-INSERT INTO "changes" VALUES(2,'2026-12-23T20:27:20+01:00','Lot of 5 ALFA at 10.00, from 2020-01-02, on 00-55-123456','590b5227e73146d30aaf6d163d07a14d16b7c3a3e69cbca156d64ee661d0042f',1);
-INSERT INTO "changes" VALUES(3,'2026-12-23T20:27:21+01:00','Split of ALFA on 2026-02-02: 1 old became 2 new','90af3c6a6713cf2be00925f2ce8ac9a4beb5b324d0bf7b50af487354c95630cc',1);
-INSERT INTO "changes" VALUES(4,'2026-12-23T20:27:22+01:00','PLALFA000010 became PLBETA000028 on 2026-02-02','7f68641b1185b9b9730363688598ab11b362666a635b083a879e66ea1a440bf7',1);
+INSERT INTO "changes" VALUES(1,'2026-12-23T20:27:19+01:00','financeHistory.csv, hisPW.csv, historia.csv','fae6525e13e9811d46ef04d9334095964d62c01c614ebaa221cc97e76ace584a',12,1);
+INSERT INTO "changes" VALUES(2,'2026-12-23T20:27:20+01:00','Lot of 5 ALFA at 10.00, from 2020-01-02, on 00-55-123456','590b5227e73146d30aaf6d163d07a14d16b7c3a3e69cbca156d64ee661d0042f',1,1);
+INSERT INTO "changes" VALUES(3,'2026-12-23T20:27:21+01:00','Split of ALFA on 2026-02-02: 1 old became 2 new','90af3c6a6713cf2be00925f2ce8ac9a4beb5b324d0bf7b50af487354c95630cc',1,1);
+INSERT INTO "changes" VALUES(4,'2026-12-23T20:27:22+01:00','PLALFA000010 became PLBETA000028 on 2026-02-02','7f68641b1185b9b9730363688598ab11b362666a635b083a879e66ea1a440bf7',1,1);
 CREATE TABLE entries (change INTEGER NOT NULL, part INTEGER NOT NULL, record TEXT NOT NULL);
 INSERT INTO "entries" VALUES(1,0,'{"kind":"trade","origin":"finance_history","day":"2026-04-01","account":"800123","name":"KGHM","isin":"PLKGHM000017","quantity":5,"price":"5.000000","value":"25.00","fee":"0.00","currency":"PLN"}');
 INSERT INTO "entries" VALUES(1,0,'{"kind":"trade","origin":"finance_history","day":"2026-04-07","account":"800123","name":"KGHM","isin":"PLKGHM000017","quantity":-5,"price":"10.000000","value":"50.00","fee":"0.00","currency":"PLN"}');
