@@ -50,22 +50,24 @@ def import_(options: Options, files: tuple[Path, ...], account: str | None, skip
         _say_how_to_undo(found.change, options)
 
 
-@ledger.command(help=N_("Enter a purchase that no file holds. A fee is for the whole lot."))
-@click.argument("symbol", metavar="SYM")
-@click.argument("quantity")
-@click.argument("price")
-@click.argument("day", metavar="DATE")
-@click.option("--account", metavar="NUMBER", required=True, help=N_("The account that holds it."))
-@click.option("--fee", default="0", metavar="AMOUNT", help=N_("The commission that was paid."))
-@click.option("--short", is_flag=True, help=N_("It is a future that was sold."))
-@ledger_options
-@pass_options
-def lot(
-    options: Options, symbol: str, quantity: str, price: str, day: str, account: str, fee: str, short: bool
-) -> None:
-    entering, count = Entering(_folder(options)), parse_quantity(quantity) * (-1 if short else 1)
-    own = options.load_profile().multipliers
-    _report(entering.lot(account, symbol, count, _amount(price), _amount(fee), parse_date(day), own), options)
+def _trade_command(name: str, sign: int, words: str) -> None:
+    @ledger.command(name, help=words)
+    @click.argument("symbol", metavar="SYM")
+    @click.argument("quantity")
+    @click.argument("price")
+    @click.argument("day", metavar="DATE")
+    @click.option("--account", metavar="NUMBER", required=True, help=N_("The account that holds it."))
+    @click.option("--fee", default="0", metavar="AMOUNT", help=N_("The commission that was paid."))
+    @ledger_options
+    @pass_options
+    def enter(options: Options, symbol: str, quantity: str, price: str, day: str, account: str, fee: str) -> None:
+        entering, own = Entering(_folder(options)), options.load_profile().multipliers
+        figures = sign * parse_quantity(quantity), _amount(price), _amount(fee), parse_date(day)
+        _report(entering.trade(account, symbol, *figures, own), options)
+
+
+_trade_command("lot", 1, N_("Enter a purchase that no file holds. A fee is for the whole lot."))
+_trade_command("sale", -1, N_("Enter a sale that no file holds, such as one in a tender."))
 
 
 @ledger.command(help=N_("Enter a split. 1:10 makes ten shares of one, from the first day of trading in the new ones."))

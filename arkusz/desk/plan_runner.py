@@ -10,16 +10,17 @@ from msgspec.structs import replace
 from arkusz.desk import plan_facts, risk
 from arkusz.desk.gateway import Gateway
 from arkusz.desk.intents import Exits, Intent, Result
+from arkusz.desk.lost_reports import LostReports
 from arkusz.desk.plan_alarm import PlanAlarm
 from arkusz.desk.publisher import Publisher
 from arkusz.desk.state import DeskState
 from arkusz.desk.storage import Storage
 from arkusz.exits.decision import decide, failed_exit
-from arkusz.exits.facts import Facts, Step, role_of
+from arkusz.exits.facts import Facts, Step
 from arkusz.language import _
 from arkusz.model.notices import Notices
 from arkusz.model.orders import Operation, Status
-from arkusz.model.plans import PLAN, ROLE, Ending, Plan, Role
+from arkusz.model.plans import PLAN, ROLE, Ending, Plan
 from arkusz.model.records import ORIGIN, Outcome
 
 _ROUND_SECONDS = 0.25
@@ -46,6 +47,7 @@ class PlanRunner:
         self._notices = notices
         self._send_on = send_on
         self._alarm = PlanAlarm(state.plans, notices)
+        self._lost_reports = LostReports(state)
         self._stirred = asyncio.Event()
         self._seen: object = None
         self._quotes_since = 0
@@ -171,7 +173,7 @@ class PlanRunner:
         if plan.ended:
             self._alarm.on_end(plan)
         elif not facts.obstacle:
-            self._ask_about_silent_orders(facts)
+            self._lost_reports.look_for(plan, facts.orders)
         return None
 
     def _send(self, plan: Plan, step: Step) -> bool:
@@ -180,12 +182,6 @@ class PlanRunner:
         begun = self._gateway.begin(Intent(step.operation, step.terms, step.order, before, tags=tags, by_plan=True))
         self._send_on(begun)
         return begun.request is not None
-
-    def _ask_about_silent_orders(self, facts: Facts) -> None:
-        """The plan waits for their final word, whose report may have been lost."""
-        for order in facts.orders.live:
-            if order.has_number and (not order.state.is_open or role_of(order) is Role.TARGET):
-                self._state.discrepancies.add(order)
 
     def _facts(self, plan: Plan) -> Facts:
         return plan_facts.gather(self._state, plan, obstacle=self._obstacle(plan), quotes_since=self._quotes_since)

@@ -1,4 +1,4 @@
-"""What the files do not hold, and the user enters: opening lots, splits, changes of ISIN and an account's kind."""
+"""What the user enters, since no file holds it: lots, sales, splits, changes of ISIN and an account's kind."""
 
 import re
 from contextlib import closing
@@ -31,16 +31,14 @@ class Entering:
         self._parts = read_parts(folder)
         self._naming = Naming(self._parts, read_tallies(folder))
 
-    def lot(
+    def trade(
         self, account: str, name: str, quantity: int, price: Decimal, fee: Decimal, day: date, own: Multipliers
     ) -> Change:
-        """A negative quantity is a short future."""
+        """A negative quantity is a sale."""
         symbol, isin = self._instrument(name, day)
         kind = derivative_kind(symbol) or Kind.SHARE
         if day > warsaw_now().date():
             raise InputError(_("{day} is in the future").format(day=day))
-        if quantity < 0 and kind is not Kind.FUTURE:
-            raise InputError(_("Only a future can be held short"))
         if (value := value_of(Instrument(isin, symbol, kind), abs(quantity), price, own)) is None:
             raise InputError(
                 _("the multiplier of {symbol} is not known: give it in the settings").format(symbol=symbol)
@@ -59,7 +57,15 @@ class Entering:
             fee=fee,
         )
         title = _("Lot of {quantity} {symbol} at {price}, from {day}, on {account}")
-        words = {"quantity": quantity, "symbol": symbol, "price": format_price(price), "day": day, "account": number}
+        if quantity < 0:
+            title = _("Sale of {quantity} {symbol} at {price}, on {day}, from {account}")
+        words = {
+            "quantity": abs(quantity),
+            "symbol": symbol,
+            "price": format_price(price),
+            "day": day,
+            "account": number,
+        }
         return self._add(title.format(**words), entry)
 
     def split(self, name: str, ratio: str, day: date) -> Change:

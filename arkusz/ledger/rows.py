@@ -13,7 +13,7 @@ from arkusz.files.table import heading
 from arkusz.gpw.contracts import Multipliers, derivative_kind, multiplier
 from arkusz.language import N_, _
 from arkusz.ledger.layouts import Layout
-from arkusz.ledger.titles import meaning_of
+from arkusz.ledger.titles import meaning_of, traded_in
 from arkusz.model.instruments import Instrument, Kind
 from arkusz.model.ledger import HOME_CURRENCY, Entry, EntryKind, Origin
 from arkusz.model.numbers import CENT, MAX_QUANTITY, quoted, to_cents
@@ -108,9 +108,8 @@ class RowReader:
                 price, quantity = _in_title(found["price"]), int(found["quantity"])
                 return Entry(kind=kind, name=name, quantity=quantity, price=price, fee=abs(amount), **common)
             kind = EntryKind.UNHANDLED
-        return Entry(
-            kind=kind if common["currency"] == HOME_CURRENCY else EntryKind.FOREIGN, value=amount, text=title, **common
-        )
+        kind = kind if common["currency"] == HOME_CURRENCY else EntryKind.FOREIGN
+        return Entry(kind=kind, name=_name(traded_in(folded)), value=amount, text=title, **common)
 
     def _settled_trade(self, title: str, amount: Decimal, common: dict[str, Any]) -> Entry:
         """Its fee is the gap between the cash and the quantity times the price."""

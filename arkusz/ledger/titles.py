@@ -22,6 +22,15 @@ _MEANINGS: tuple[tuple[str, EntryKind | str], ...] = (
     (r"oplata za (?:rachunek|prowadzenie rachunku|przechowywanie)", EntryKind.ACCOUNT_FEE),
 )
 _PATTERNS = [(re.compile(start), meaning) for start, meaning in _MEANINGS]
+_HIDDEN_TRADE = re.compile(
+    r"(?:rozliczenie (?:wezwania|oferty)|zapisy na (?:akcje|obligacje)|wykup (?:obligacji|certyfikatow)) (\w\S*)"
+)
+
+
+def traded_in(folded_title: str) -> str:
+    """The instrument whose holding a tender, a subscription or a redemption changed, by a quantity that it omits."""
+    found = _HIDDEN_TRADE.match(folded_title)
+    return found[1].upper() if found else ""
 
 
 def meaning_of(folded_title: str) -> EntryKind | str:

@@ -45,6 +45,20 @@ class FillDedup:
         return proven
 
 
+def without_repeats(fills: list[Fill], total: int) -> list[Fill] | None:
+    """A repeat passes for real if the total grows just before the next fill. None unless repeats are all the excess."""
+    excess, kept, seen = sum(each.quantity for each in fills) - total, [], set()
+    if excess <= 0:
+        return None
+    for fill in fills:
+        if _signature(fill) in seen and fill.quantity <= excess:
+            excess -= fill.quantity
+        else:
+            kept.append(fill)
+        seen.add(_signature(fill))
+    return None if excess else kept
+
+
 def _signature(fill: Fill) -> tuple[object, ...]:
     """Without the seconds, which one report has and its replay may lack."""
     return fill.execution_id, fill.quantity, fill.price, fill.time and int(fill.time.timestamp()) // 60

@@ -13,6 +13,7 @@ from arkusz.model.records import Note, Order, Outcome, Request
 from arkusz.model.wording import describe, differences
 from arkusz.orders import events, inputs, states
 from arkusz.orders.events import OrderEvent
+from arkusz.orders.fill_dedup import without_repeats
 from arkusz.orders.states import IN_BETWEEN, lacks_type, same_terms
 from arkusz.venues.protocol import Acknowledged, Answer, NoAnswer, NotSent, Reject
 
@@ -219,6 +220,9 @@ class _Transition:
         self._flag(events.Verified)
         report = states.with_earlier_fills(order, report)
         self._believe(report)
+        if report.filled is not None and (kept := without_repeats(order.fills, report.filled)):
+            order.fills, order.surplus = kept, 0
+            self._emit_filled(None, _("A fill that the broker had reported twice now counts once"))
         if report.filled is not None and (surplus := order.quantity_in_fills - report.filled) > order.surplus:
             order.surplus = surplus
             message = _("The broker counts {total} filled, which is less than the fills that it reported")
@@ -235,6 +239,8 @@ class _Transition:
         order.fills.append(replace(fill, received=self.now.stamp))
         if lacks_type(order.terms):
             order.terms = replace(order.terms, quantity=max(order.terms.quantity, order.quantity_in_fills))
+        elif not order.change:
+            order.fills = without_repeats(order.fills, order.terms.quantity) or order.fills
         if order.quantity_in_fills > order.reported_filled:
             self._flag(events.Discrepancy)  # until a snapshot agrees
         else:

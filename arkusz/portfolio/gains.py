@@ -17,12 +17,18 @@ from arkusz.portfolio.lots import Closing
 TAX_RATE = Decimal("0.19")
 _MOST_NAMED = 4
 
-_UNKNOWN = N_("Sales whose gain is not known: {count} ({names}). Import the earlier history, or enter an opening lot")
+_UNKNOWN = N_(
+    "Sales whose gain is not known: {count} ({names}). "
+    "Import the earlier history, or enter the lot or the sale that no file holds"
+)
 _FOREIGN = N_("Trades, dividends and fees of foreign markets or in other currencies: {count} ({names})")
 _UNHANDLED = N_("Other rows that are not handled: {count} ({names})")
 _OPTIONS = N_("Options, which are not handled: {count} ({names})")
 _EXPIRED = N_("Futures that expired at a price that is not known: {count} ({names}). Import the financial history")
-_DIFFERENT = N_("Positions on which the statement and the ledger differ, so that trades are missing: {count} ({names})")
+_DIFFERENT = N_(
+    "Positions on which the statement and the ledger differ, "
+    "so that a trade or a split is missing and their gains may be wrong: {count} ({names})"
+)
 _NO_FEE = N_("The fees of sales that were reported without one: {count} ({names})")
 _YEARS_END = N_("Sales that count for the earlier year if trades are settled on 31 December: {count} ({names})")
 _UNSURE_KIND = N_(

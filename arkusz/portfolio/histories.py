@@ -6,10 +6,11 @@ a sale has a cost only where both readings give the same one.
 
 import math
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from itertools import groupby
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from arkusz.gpw.contracts import derivative_kind, expiry
 from arkusz.model.instruments import Kind
@@ -17,6 +18,9 @@ from arkusz.model.ledger import Entry, EntryKind, Origin
 from arkusz.portfolio.lots import Closing, Holding, in_turn, replay, total, unknown_lot
 from arkusz.portfolio.merging import join_fills
 from arkusz.portfolio.naming import Naming
+
+_ALLOTMENT = timedelta(days=120)
+"""A lot or a sale that the user dates this near to a row with no quantity is taken to be that row's."""
 
 
 class Stated(Struct, frozen=True):
@@ -36,7 +40,33 @@ class History(Struct, frozen=True):
     last_day: date
 
 
+def hides_a_trade(entry: Entry) -> bool:
+    """As a tender or a subscription does, whose row has no quantity."""
+    return entry.kind is EntryKind.UNHANDLED and bool(entry.name) and not entry.quantity
+
+
 def work_out(entries: Sequence[Entry], fills: Sequence[Entry], stated: Stated | None, naming: Naming) -> History:
+    hidden, entries = list(filter(hides_a_trade, entries)), [each for each in entries if not hides_a_trade(each)]
+    history = _against_statement(entries, fills, stated, naming)
+    if history.differences and any(each.since for each in fills):  # an order may be older than its first report
+        undated = [replace(each, since=date.min) if each.since else each for each in fills]
+        history = min(
+            history, _against_statement(entries, undated, stated, naming), key=lambda each: len(each.differences)
+        )
+    entered = [each.day for each in entries if each.origin is Origin.USER and each.kind is EntryKind.TRADE]
+    days = [each.day for each in hidden if not any(abs(each.day - day) <= _ALLOTMENT for day in entered)]
+    if not days or (stated and stated.day > max(days) and not history.differences):
+        return history
+    closings = [
+        each if each.entry.day < min(days) else replace(each, opened=unknown_lot(each.opened.quantity))
+        for each in history.closings
+    ]
+    return replace(history, closings=closings)
+
+
+def _against_statement(
+    entries: Sequence[Entry], fills: Sequence[Entry], stated: Stated | None, naming: Naming
+) -> History:
     joined = in_turn(join_fills(entries, fills, naming))
     holdings, closings = replay(joined, naming.key)
     earlier = {each.first_key: math.ceil(each.lacked) for each in holdings.values() if each.lacked}

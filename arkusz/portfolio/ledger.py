@@ -13,7 +13,7 @@ from arkusz.gpw.contracts import Multipliers
 from arkusz.model.instruments import Instrument
 from arkusz.model.ledger import Entry, EntryKind
 from arkusz.model.tally import AccountTally
-from arkusz.portfolio.histories import History, Stated, work_out
+from arkusz.portfolio.histories import History, Stated, hides_a_trade, work_out
 from arkusz.portfolio.ledger_files import priced_fills, read_parts, unpriced_fills
 from arkusz.portfolio.lots import Holding
 from arkusz.portfolio.merging import merge_parts
@@ -70,7 +70,7 @@ class LedgerReader:
             self._naming = naming = Naming(parts, tallies)
             entries = merge_parts(parts, naming)
             moving = (EntryKind.TRADE, EntryKind.EXPIRY, *_FOR_EVERY_ACCOUNT)
-            self._entries = self._by_place([each for each in entries if each.kind in moving])
+            self._entries = self._by_place([each for each in entries if each.kind in moving or hides_a_trade(each)])
             self._others = [each for each in entries if each.kind not in moving]
             self._accounts, self._earlier_fills, self._known = accounts, None, {}
 

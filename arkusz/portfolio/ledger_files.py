@@ -39,7 +39,8 @@ def priced_fills(journal: Journal, first: float, last: float, multipliers: Multi
 
 
 def unpriced_fills(journal: Journal) -> Iterator[Entry]:
-    return (_entry(terms, time, quantity=quantity, since=since) for quantity, terms, time, since in journal.unpriced())
+    found = journal.unpriced()
+    return (_entry(terms, time, quantity=quantity, since=since) for quantity, terms, time, since in found if quantity)
 
 
 def _entry(terms: Terms, time: float, **figures: object) -> Entry:

@@ -50,7 +50,8 @@ class Closing(Struct, frozen=True, gc=False):
 class Holding:
     """`average` is the price paid before fees: adding to a position moves it, and reducing one does not.
 
-    `lacked` is how many of the `first_key`'s shares, before any split, were sold and never bought.
+    `lacked` is how many of the `first_key`'s shares, before any split, were sold and never bought, or by how many
+    contracts an expiry differed from the position.
     """
 
     def __init__(self, key: str) -> None:
@@ -87,7 +88,8 @@ class Holding:
         if known and known.value and known.price and entry.price:
             multiplier = round(known.value / abs(known.quantity) / known.price, 2)
             value = to_cents(entry.quantity * entry.price * multiplier)
-        if (lacking := entry.quantity - abs(self.quantity)) > 0:
+        self.lacked += -sign * (lacking := entry.quantity - abs(self.quantity))
+        if lacking > 0:
             self.add(unknown_lot(-sign * lacking))
         closings = self.trade(replace(entry, quantity=sign * entry.quantity, value=value))
         return (replace(each, entry=entry) for each in closings)
@@ -153,7 +155,7 @@ def in_turn(entries: Iterable[Entry]) -> list[Entry]:
     """A day begins with its splits, changes of ISIN and opening lots, and ends with its expiries."""
 
     def turn(entry: Entry) -> tuple[object, ...]:
-        is_lot = entry.origin is Origin.USER and entry.kind is EntryKind.TRADE
+        is_lot = entry.origin is Origin.USER and entry.kind is EntryKind.TRADE and entry.quantity > 0
         stage = _OPENING_LOT_STAGE if is_lot else _STAGES[entry.kind]
         return entry.day, stage, entry.second or 0, entry.place, -entry.quantity, entry.price or 0, entry.fee or 0
 

@@ -25,7 +25,7 @@ def merge_parts(parts: Sequence[Part], naming: Naming) -> list[Entry]:
         for entry in part:
             if (account := naming.account(entry.account, entry.name)) != entry.account:
                 entry = replace(entry, account=account)
-            if entry.origin is not Origin.USER:
+            if entry.origin is not Origin.USER or entry.kind is EntryKind.TRADE:
                 groups[_group(entry, naming)].append((number, entry))
             elif entry.kind is not EntryKind.ACCOUNT_KIND:
                 merged.append(entry)
@@ -41,7 +41,7 @@ def join_fills(entries: Sequence[Entry], fills: Sequence[Entry], naming: Naming)
     first, joined, spare = min(each.since or each.day for each in fills), [], []
     groups: dict[Hashable, tuple[list[Entry], list[Entry]]] = defaultdict(lambda: ([], []))
     for entry in (*entries, *(each for each in fills if each.price is not None)):
-        if entry.kind is EntryKind.TRADE and entry.origin is not Origin.USER and entry.day >= first:
+        if entry.kind is EntryKind.TRADE and entry.day >= first:
             groups[_group(entry, naming)][entry.origin is Origin.JOURNAL].append(entry)
         else:
             joined.append(entry)

@@ -1,5 +1,6 @@
 """One name for each account and instrument, whichever way the files, the journal and the statement spell them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
@@ -30,6 +31,7 @@ class Naming:
                 told.append(entry)
             elif entry.kind is EntryKind.NEW_ISIN:
                 changes.append(entry)
+        self._learn_by_twins(parts)
         for held in (each.instrument for tally in tallies for each in tally.holdings.values()):
             self._learn(held.symbol.upper(), held.isin if held.isin != held.symbol else "", date.max)
         for known, ticker in tickers().items():
@@ -85,11 +87,25 @@ class Naming:
         begun = [each for each in isins.items() if each[1] <= day]
         return (max(begun, key=_by_day) if begun else min(isins.items(), key=_by_day))[0]
 
+    def _learn_by_twins(self, parts: Sequence[Part]) -> None:
+        """A file with no ISINs may call an instrument by another name than a file with the same trades does."""
+        trades = [each for part in parts for each in part if each.kind is EntryKind.TRADE]
+        bare = {_twin(each): each.name for each in trades if not (each.isin or self._isins[each.name])}
+        found: dict[str, set[str]] = defaultdict(set)
+        for entry in trades if bare else ():
+            if entry.isin and (name := bare.get(_twin(entry))):
+                found[name].add(entry.isin)
+        self._isins |= {name: dict.fromkeys(isins, date.min) for name, isins in found.items() if len(isins) == 1}
+
     def _learn(self, name: str, isin: str, day: date) -> None:
         isins = self._isins.setdefault(name, {})
         if isin and name != isin:
             isins[isin] = min(day, isins.get(isin, day))
             self._names[isin] = max((day, name), self._names.get(isin, (day, name)))
+
+
+def _twin(entry: Entry) -> tuple[object, ...]:
+    return entry.day, entry.quantity, entry.price
 
 
 def _by_day(seen: tuple[str, date]) -> tuple[date, str]:

@@ -148,6 +148,11 @@ class Positions:
         is_awaited = tally and tally.unexplained and self._blotter.stamp() - tally.unexplained_at < _REPORT_SECONDS
         return self.is_current(account) and not (is_awaited or (tally and tally.disputed))
 
+    def unexplained(self, account: str, instrument: Instrument) -> tuple[int, float]:
+        """What statements have added that no fill explains, and when the latest of that came."""
+        tally = self._find(account, instrument)
+        return (tally.unexplained, tally.unexplained_at) if tally else (0, 0.0)
+
     def certain(self, account: str, instrument: Instrument) -> int:
         """As much of the position as is held whichever way its doubts are resolved."""
         tally = self._find(account, instrument)

@@ -55,6 +55,10 @@ MIGRATIONS = (
     CREATE TABLE plans (number INTEGER PRIMARY KEY, open INTEGER NOT NULL, record TEXT NOT NULL)
     """,
 )
+_OVERFILLED = """
+    SELECT key FROM unpriced JOIN orders ON key = order_key
+    WHERE (quantity > 0) != (json_extract(record, '$.terms.side') = 'buy')
+"""
 
 
 class EnteredCost(Struct, frozen=True):
@@ -150,19 +154,28 @@ class Journal:
                 yield Execution(time, quantity, price and Decimal(price), received)
 
     def fills_between(self, first: float, last: float) -> Iterator[tuple[Fill, Terms, float]]:
-        """Each with its order's terms and its time, from `first` and up to `last`, oldest first."""
-        query = """
+        """Each with its order's terms and its time, from `first` and up to `last`, oldest first.
+
+        The fills of an order that has more than the broker's total are left to `unpriced`, since some are repeats.
+        """
+        query = f"""
             SELECT json_array(json(fills.record), json_extract(orders.record, '$.terms'), time)
             FROM fills JOIN orders ON key = order_key WHERE time >= ? AND time < ?
+                AND key NOT IN ({_OVERFILLED})
             ORDER BY time, json_extract(fills.record, '$.received'), fills.rowid
         """
         return self.database.records(tuple[Fill, Terms, float], query, first, last)
 
     def unpriced(self) -> Iterator[tuple[int, Terms, float, date]]:
         """What is known only from an order's total: the quantity, the latest time and the earliest day."""
-        query = """
-            SELECT json_array(CAST(quantity AS INTEGER), json_extract(record, '$.terms'), time, first_day)
-            FROM unpriced JOIN orders ON key = order_key ORDER BY time
+        query = f"""
+            SELECT json_array(CAST(quantity - sign_of_excess * (
+                SELECT total(json_extract(record, '$.quantity')) FROM fills WHERE order_key = key
+            ) AS INTEGER), json(terms), time, first_day) FROM (
+                SELECT key, quantity, time, first_day, json_extract(record, '$.terms') AS terms,
+                    (key IN ({_OVERFILLED})) * quantity / abs(quantity) AS sign_of_excess
+                FROM unpriced JOIN orders ON key = order_key
+            ) ORDER BY time
         """
         return self.database.records(tuple[int, Terms, float, date], query)
 

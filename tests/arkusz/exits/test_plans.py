@@ -11,9 +11,9 @@ from arkusz.desk import commands
 from arkusz.desk.plan_entry import closing_for
 from arkusz.desk.policy import Limits, Mode, Policy
 from arkusz.errors import InputError
-from arkusz.model.events import Delay
+from arkusz.model.events import Delay, Fill, OrderReport
 from arkusz.model.market import TradingStatus
-from arkusz.model.orders import Operation, Side, Terms, Validity
+from arkusz.model.orders import Operation, Side, Status, Terms, Validity
 from arkusz.simulator.faults import Fault
 from tests.support.plans import FUTURE, Trader
 from tests.support.warp import skip_to, warped
@@ -419,3 +419,31 @@ async def test_a_changed_plan_still_states_the_results_of_the_whole_trade(tmp_pa
         await rig.until(lambda: rig.state.quotes.by_isin["PLKGHM000017"].last == 283)
 
         assert rig.review("protect P1 sl=275").outlook.at_target == first.outlook.at_target
+
+
+def lose_reports(rig, monkeypatch):
+    monkeypatch.setattr(
+        rig.desk._router, "_others", rig.desk._router._others | dict.fromkeys((OrderReport, Fill), bool)
+    )
+
+
+@warped
+async def test_an_entry_that_only_the_statement_shows_as_filled_gets_its_stop(tmp_path, monkeypatch):
+    async with Trader(tmp_path) as rig:
+        await rig.place("buy 10 KGHM 279 sl=270")
+        await rig.resting()
+        lose_reports(rig, monkeypatch)
+        rig.others("sell", 10, "279")
+
+        assert await rig.resting(15) == ["sell 10 267.3 stop 270"]
+
+
+@warped
+async def test_a_stop_whose_end_was_never_reported_does_not_pass_for_protection(tmp_path, monkeypatch):
+    async with Trader(tmp_path) as rig:
+        lose_reports(rig, monkeypatch)
+        stop = (await rig.do("protect KGHM sl=270")).order
+        rig.exchange.market("KGHM").withdraw(rig.exchange.user_order(stop.number), Status.REJECTED)
+        await rig.resting(15)
+
+        assert "rejected" in rig.unprotected()

@@ -125,7 +125,7 @@ def test_a_cost_that_is_not_known_is_never_zero_and_an_opening_lot_gives_it(book
     assert sorted(books.figures()) == [(10, 200, 100, 100), (15, 300, None, None)]
     assert books.gains().gain == 100 and "not known: 1 (ALFA)" in books.gains().left_out[0]
 
-    books.enter.lot(CASH, "alfa", 15, Decimal(4), Decimal(5), date(2019, 5, 6), {})
+    books.enter.trade(CASH, "alfa", 15, Decimal(4), Decimal(5), date(2019, 5, 6), {})
     assert (books.figures(), books.gains().left_out) == ([(25, 500, 165, 335)], ())
 
 
@@ -162,3 +162,27 @@ def test_a_sale_listed_before_the_days_purchase_finds_it(books):
     books.add(financial([Deal("2026-01-05", -10, "11"), Deal("2026-01-05", 10, "10")]))
 
     assert books.figures() == [(10, 110, 100, 10)]
+
+
+def test_a_tender_withholds_later_gains_until_its_sale_is_entered(books):
+    deals = [Deal("2025-01-07", 10, "100"), Deal("2026-02-05", 10, "200"), Deal("2026-03-05", -10, "210")]
+    books.add(financial(deals, "2025-06-02;Rozliczenie wezwania ALFA;;1500,00;PLN"))
+    assert books.figures() == [(10, 2100, None, None)]
+
+    books.enter.trade(CASH, "ALFA", -10, Decimal(150), Decimal(0), date(2025, 5, 29), {})
+    assert (books.figures(2025), books.figures()) == ([(10, 1500, 1000, 500)], [(10, 2100, 2000, 100)])
+
+
+def test_an_entered_lot_gives_way_to_its_row(books):
+    books.add(trades([Deal("2026-03-05", -10, "21")]))
+    books.enter.trade(CASH, "ALFA", 10, Decimal(10), Decimal(0), date(2026, 1, 5), {})
+    books.add(trades([Deal("2026-01-05", 10, "10", "5"), Deal("2026-04-07", 10, "30"), Deal("2026-05-05", -10, "31")]))
+
+    assert books.figures() == [(10, 210, 105, 105), (10, 310, 300, 10)]
+
+
+def test_an_expiry_of_more_than_the_ledger_has_withholds_what_depends_on_that(books):
+    deals = [Deal("2027-01-05", -1, "3050", name=FUTURE), Deal("2027-01-07", 2, "3000", name=FUTURE)]
+    books.add(financial(deals, f"2027-03-19;Prowizja za wygaśnięcie {FUTURE};kurs: 2990.0000 ilość: 2;-16,00;PLN"))
+
+    assert {row[3] for row in books.figures(2027)} == {None}

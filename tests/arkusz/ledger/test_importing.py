@@ -113,6 +113,13 @@ def test_the_layout_of_2022_finds_its_isin_in_other_files_whichever_came_first(b
     assert (books.figures(), books.gains().left_out) == ([(10, 90, 55, 35)], ())
 
 
+def test_a_funds_full_name_is_known_by_its_trades_in_another_layout(books):
+    deals = [Deal("2026-01-05", 10, "40", "5"), Deal("2026-03-05", -10, "50", "5")]
+    books.add(trades(deals).replace("ALFA;PLALFA000010", "Alfa ETF Portfelowy FIZ;"))
+
+    assert (books.add(financial(deals)).added, books.figures()) == (0, [(10, 500, 410, 90)])
+
+
 def test_one_row_for_several_fills_is_not_another_trade(books):
     books.add(trades([Deal("2026-01-05", 60, "10"), Deal("2026-01-05", 40, "11")]))
 

@@ -8,6 +8,7 @@ import pytest
 from arkusz.ledger.paper_history import add_paper_history
 from tests.support.ledger import LAYOUTS, Deal, finance, trades
 from tests.support.rig import CASH, Rig
+from tests.support.scripted import fill, push, report, scripted, working
 from tests.support.warp import START, skip_to, warped
 
 TODAY = str(START.date())
@@ -99,3 +100,17 @@ async def test_the_paper_history_explains_every_opening_position_and_a_damaged_l
         (books.folder / "ledger.db").write_bytes(b"nonsense" * 999)
         assert (await kghm(rig)).cost is None and "damaged" in rig.desk.ledger.error
         await rig.place()
+
+
+@pytest.mark.parametrize(("repeated_id", "priced"), [("510000001", [279, 278]), ("510000003", [None])])
+@warped
+async def test_a_repeated_fill_never_makes_more_shares_than_the_order_had(books, repeated_id, priced):
+    async with scripted(books.folder) as rig:
+        order, first = await working(rig), fill(5, px="279")
+        await push(rig, first, report("1", cum=5), first.replace("510000001", repeated_id))
+        await push(rig, report("2", cum=10))
+        await push(rig, fill(5, px="278").replace("510000001", "510000002"))
+        await rig.desk.ledger.refresh()
+        held = rig.desk.ledger.booked(CASH, order.terms.instrument)
+
+        assert (held.quantity, [lot.price for lot in held.lots]) == (10, priced)
