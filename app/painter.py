@@ -9,6 +9,8 @@ from contextlib import suppress
 from app.layout import ScreenLayout
 from app.screen import TiledScreen
 from app.workspace import Workspace
+from arkusz.model.records import Outcome, Request
+from arkusz.orders.events import OrderEvent
 from arkusz.venues.protocol import Channel
 from widgets.tile import Tile
 
@@ -37,6 +39,8 @@ class Painter:
         self._sweep_wanted = self._selected_changed = False
         self._context: contextvars.Context | None = None
         self._request_left = asyncio.Event()
+        self._yielded_to: Request | None = None
+        self._yields_until = 0.0
         self._repainted: dict[Tile, float] = {}
 
     def on_desk_change(self, isins: set[str]) -> None:
@@ -77,6 +81,15 @@ class Painter:
     def on_frames(self, channel: Channel, frames: Sequence[bytes]) -> None:
         if channel == "request":
             self._request_left.set()
+            if self._yields_until:
+                self._yields_until = 0.0
+                self._wake(0.0)
+
+    def on_order_events(self, events: Sequence[OrderEvent]) -> None:
+        """A plan's request goes before the paint of the quote that caused it."""
+        for request in (each for event in events for each in event.order.requests[-1:]):
+            if request.by_plan and request.outcome is Outcome.PENDING and request is not self._yielded_to:
+                self._yielded_to, self._yields_until = request, time.monotonic() + _LONGEST_YIELD
 
     def start(self) -> None:
         """Whatever wakes it later, it paints in this context: Textual's, with the user's language and not a guest's."""
@@ -89,7 +102,7 @@ class Painter:
             self._timer.cancel()
 
     def _wake(self, when: float) -> None:
-        if (when := max(when, self._not_before)) < self._due:
+        if (when := max(when, self._not_before, self._yields_until)) < self._due:
             if self._timer:
                 self._timer.cancel()
             self._due, delay = when, max(when - time.monotonic(), 0)
@@ -97,10 +110,10 @@ class Painter:
 
     def _paint_or_fail(self) -> None:
         self._due = float("inf")
-        if time.monotonic() < self._not_before:
+        if time.monotonic() < max(self._not_before, self._yields_until):
             self._wake(0.0)
             return
-        self._not_before = 0.0
+        self._not_before = self._yields_until = 0.0
         if self._screen.is_backed_up:
             self.hold()
             self._wake(0.0)

@@ -76,6 +76,7 @@ class Terminal(App[None], inherit_bindings=False):
 
     def on_mount(self) -> None:
         self._desk.publisher.changed.subscribe(self._painter.on_desk_change)
+        self._desk.publisher.order_events.subscribe(self._painter.on_order_events)
         self._desk.taps.append(self._painter.on_frames)
         self._desk.notices.posted.subscribe(self._ring_for)
         self._painter.start()

@@ -68,6 +68,7 @@ def show(profile: Profile, opened: Callable[[], AbstractAsyncContextManager[Desk
 
             terminal = Terminal(desk, profile, keymap)
             gc.freeze()
+            gc.set_threshold(5000, 10, 200)  # a full collection would stop the screen while a long ledger is read
             gc.enable()
             await terminal.run_async()
             if terminal.failure:

@@ -100,9 +100,9 @@ class Desk:
         link = self.state.link
         await self.publisher.until(lambda: self.ready and link.subscribed, _LEDGER_WAIT_SECONDS)
         while True:
+            await asyncio.sleep(_ROUND_SECONDS)
             if await self.ledger.refresh():
                 self.publisher.publish()
-            await asyncio.sleep(_ROUND_SECONDS)
 
     def close(self) -> None:
         self.storage.close()

@@ -69,7 +69,8 @@ def import_files(
         if tallies and naming.account(number) not in {each.account for each in tallies}:
             omissions.note(_UNKNOWN_ACCOUNT, number)
     _note_twins(earlier, parts, naming, omissions)
-    before, after, own = (len(merge_parts(each, naming)) for each in (earlier, [*earlier, *parts], parts))
+    before, own = (len(merge_parts(each, naming)) for each in (earlier, parts))
+    after = len(merge_parts([*earlier, *parts], naming)) if earlier else own
     kinds = [
         Entry(kind=EntryKind.ACCOUNT_KIND, origin=Origin.USER, day=date.min, account=number, account_kind=kind)
         for number, kind in sorted(reader.kinds)
@@ -104,6 +105,6 @@ def _note_twins(earlier: Sequence[Part], parts: Sequence[Part], naming: Naming, 
         return [((each.day, each.name, each.quantity, each.price), naming.account(each.account)) for each in found]
 
     known = dict(pair for part in earlier for pair in trades(part))
-    for own in map(trades, parts):
+    for own in map(trades, parts if known else ()):
         if own and all(known.get(trade, account) != account for trade, account in own):
             omissions.note(_ON_TWO_ACCOUNTS, known[own[0][0]])
