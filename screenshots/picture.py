@@ -35,10 +35,12 @@ def _font(bold: bool) -> ImageFont.FreeTypeFont:
 
 
 def picture(screen: pyte.Screen) -> Image.Image:
-    """The program sets both colours of every cell, as RGB."""
+    """The program sets the colours of every cell as RGB, but gives a blank cell no ink."""
     image = Image.new("RGB", (screen.columns * _WIDTH, screen.lines * _HEIGHT))
     for row, column in product(range(screen.lines), range(screen.columns)):
         cell = screen.buffer[row][column]
         ink, paper = (cell.bg, cell.fg) if cell.reverse else (cell.fg, cell.bg)
+        if cell.data == " ":
+            ink = paper
         image.paste(_tile(cell.data, ink, paper, cell.bold), (column * _WIDTH, row * _HEIGHT))
     return image.quantize(dither=Image.Dither.NONE)
