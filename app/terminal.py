@@ -10,6 +10,7 @@ from textual import events
 from textual.app import App
 from textual.errors import NoWidget
 from textual.filter import NoColor
+from textual.timer import Timer
 from textual.widget import Widget
 
 from app.actions import PAGES
@@ -66,6 +67,7 @@ class Terminal(App[None], inherit_bindings=False):
         )
         self._painter: Painter = Painter(self.workspace, layout, self.tiled_screen, self._handle_exception)
         self._dialogs = DialogStack(self.workspace, self.tiled_screen)
+        self._ticket_timer: Timer | None = None
 
     def get_default_screen(self) -> TiledScreen:
         return self.tiled_screen
@@ -80,7 +82,9 @@ class Terminal(App[None], inherit_bindings=False):
         self._desk.taps.append(self._painter.on_frames)
         self._desk.notices.posted.subscribe(self._ring_for)
         self._painter.start()
-        self.set_timer(_TICKET_MOUNTED_AFTER, lambda: self._dialogs.mount(Ticket.of(self.workspace)))
+        self._ticket_timer = self.set_timer(
+            _TICKET_MOUNTED_AFTER, lambda: self._dialogs.mount(Ticket.of(self.workspace))
+        )
 
     def on_unmount(self) -> None:
         self._painter.stop()
@@ -109,6 +113,8 @@ class Terminal(App[None], inherit_bindings=False):
     async def _finish_input(self, receiver: Widget | None) -> None:
         workspace, painter = self.workspace, self._painter
         painter.hold()
+        if self._ticket_timer:
+            self._ticket_timer.reset()  # mounting would be felt between two keys
         if receiver and workspace.dialog is workspace.shown_dialog:
             await handled_by(receiver)
         stays_in_dialog = workspace.dialog is not None and workspace.dialog is workspace.shown_dialog

@@ -1,24 +1,18 @@
 """A long history: its import, and the terminal that has it."""
 
-import os
 import statistics
-import subprocess
-import time
 from collections.abc import Iterator
 from datetime import date, timedelta
 from pathlib import Path
 from random import Random
 
-import psutil
-
 from benchmarks import homes, market
 from benchmarks.feed import Feed
-from benchmarks.programs import Program
+from benchmarks.programs import Program, time_and_memory
 from benchmarks.report import Row, ms
-from tests.support.pty_terminal import ARKUSZ
 
 _ROWS = 100_000
-_SCREENS = {"3": "Positions", "1": "Working orders"}
+_SCREENS = {"3": "Lots", "1": "Working orders"}
 
 
 def ledger() -> Iterator[Row]:
@@ -42,7 +36,6 @@ def _start(feed: Feed, home: Path) -> float:
 
 
 def _import(home: Path, rows: int) -> tuple[float, float]:
-    """Seconds, and the peak memory in MB."""
     random, lines = Random(1), ["data;papier;isin;ilość;-;cena;wartość;prowizja"]
     for number in range(rows):
         if not number % 2:  # each purchase is sold by the next row
@@ -51,13 +44,4 @@ def _import(home: Path, rows: int) -> tuple[float, float]:
         trade = (instrument.symbol, instrument.isin, quantity, "KS"[number % 2], price, quantity * price, "5,00")
         lines.append(";".join(map(str, (f"{day} 10:{number % 60:02}:00", *trade))))
     (path := home / "hisPW.csv").write_text("\n".join(lines), encoding="cp1250")
-    command = [*ARKUSZ, "ledger", "import", str(path), "--account", market.ACCOUNT, "--venue", "nol3"]
-    began, settings = time.perf_counter(), os.environ | {"ARKUSZ_HOME": str(home)}
-    with subprocess.Popen(command, env=settings, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as program:
-        peak, watched = 0, psutil.Process(program.pid)
-        while program.poll() is None:
-            peak = max(peak, watched.memory_info().rss)
-            time.sleep(0.02)
-    if program.returncode:
-        raise subprocess.CalledProcessError(program.returncode, command)
-    return time.perf_counter() - began, peak / 1e6
+    return time_and_memory(home, "ledger", "import", str(path), "--account", market.ACCOUNT, "--venue", "nol3")

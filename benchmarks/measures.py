@@ -22,6 +22,7 @@ from arkusz.venues.nol3.decode import Decoder
 from arkusz.venues.nol3.ports import Address
 from benchmarks import homes, market
 from benchmarks.feed import Feed, burst_slot
+from benchmarks.history import history
 from benchmarks.ledger import ledger
 from benchmarks.programs import SIZE, Program, command
 from benchmarks.report import Row, ms
@@ -286,7 +287,7 @@ def tenfold() -> Iterator[Row]:
         for feed, home in ((usual, usual_home), (large, large_home)):  # the first run of the day stores the replay
             with Program("arkusz", feed, home) as program:
                 settled(program).read_for(6)
-                screens = {"2": "Today's orders", "3": "Positions", "4": "Treść", "5": "Traffic", "1": "Working orders"}
+                screens = {"2": "Today's orders", "3": "Lots", "4": "Treść", "5": "Traffic", "1": "Working orders"}
                 changes = [program.type(key, until=text) for key, text in screens.items()]
                 searches = [program.type("/", until="ticker or ISIN")]
                 searches += [
@@ -310,5 +311,5 @@ def tenfold() -> Iterator[Row]:
 
 MEASURES = {
     measure.__name__: measure
-    for measure in (latency, guests, sending, target, burst, decoding, idle, start, memory, tenfold, ledger)
+    for measure in (latency, guests, sending, target, burst, decoding, idle, start, memory, tenfold, ledger, history)
 }

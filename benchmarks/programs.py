@@ -1,8 +1,9 @@
-"""Runs a program in a real pseudo-terminal, and notes when each piece of its output arrives."""
+"""Runs the programs that are measured: a shell command, or a screen in a real pseudo-terminal."""
 
 import os
 import re
 import select
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -12,7 +13,7 @@ import psutil
 
 from benchmarks import market
 from benchmarks.feed import Feed
-from tests.support.pty_terminal import start_in_pty
+from tests.support.pty_terminal import ARKUSZ, start_in_pty
 
 SIZE = (160, 45)
 
@@ -22,6 +23,21 @@ def command(name: str, feed: Feed) -> list[str]:
         return [sys.executable, "-m", f"benchmarks.{name}", *feed.ports]
     installed = str(Path(sys.executable).with_name("arkusz"))
     return [installed, "--venue", "nol3", "--lang", "en", "--sync-port", feed.ports[0], "--async-port", feed.ports[1]]
+
+
+def time_and_memory(home: Path, *arguments: str) -> tuple[float, float]:
+    """The seconds that a shell command takes, and its peak memory in MB."""
+    began, settings = time.perf_counter(), os.environ | {"ARKUSZ_HOME": str(home)}
+    with subprocess.Popen(
+        [*ARKUSZ, *arguments], env=settings, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as program:
+        peak, watched = 0, psutil.Process(program.pid)
+        while program.poll() is None:
+            peak = max(peak, watched.memory_info().rss)
+            time.sleep(0.02)
+    if program.returncode:
+        raise subprocess.CalledProcessError(program.returncode, program.args)
+    return time.perf_counter() - began, peak / 1e6
 
 
 class Program:
