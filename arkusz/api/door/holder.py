@@ -34,6 +34,7 @@ from arkusz.files.private import write_whole
 from arkusz.language import _
 from arkusz.model.notices import Topic
 from arkusz.model.text import clean_line
+from arkusz.venues.network import send_at_once
 
 log = logging.getLogger(__name__)
 
@@ -94,6 +95,7 @@ class Door:
 
     async def _visit(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         try:
+            send_at_once(writer.transport)
             first = await self._identify(reader, writer)
             if isinstance(first, Join):
                 await self._seat(first, reader, writer)

@@ -182,7 +182,8 @@ async def test_a_review_that_is_sent_again_after_a_timeout_gives_what_became_of_
 
 @warped
 async def test_quotes_are_stale_while_a_busy_broker_holds_the_filter_cleared(tmp_path):
-    async with scripted_session(tmp_path, CASH, market(SHARE, 280), watch=[SHARE]) as (script, session):
+    async with scripted_session(tmp_path, CASH, watch=[SHARE]) as (script, session):
+        script.push(market(SHARE, 280))
         quotes = session.streams.quotes()
         assert not (await anext(quotes)).stale
         script.will_reply("MktDataReq", "<MktDataFull/>", lambda request: asyncio.sleep(10, "<MktDataFull/>"))

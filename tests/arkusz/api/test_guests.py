@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import socket
 from contextlib import AsyncExitStack
 from decimal import Decimal
 
@@ -113,6 +114,19 @@ async def test_a_guests_instruments_take_the_spare_room_and_give_way(broker):
             await first(quotes, lambda each: not each.stale)
         await eventually(lambda: len(desk_of(held).state.quotes.by_isin) == 99)
         assert not desk_of(held).guests
+
+
+async def test_no_answer_is_held_back_for_the_one_before_it(broker, monkeypatch):
+    """Nagle's algorithm would delay a fill that follows a quote, by up to 200 ms on Windows."""
+    writers, start_server = [], asyncio.start_server
+
+    def start_and_note(accept, **options):
+        return start_server(lambda reader, writer: (writers.append(writer), accept(reader, writer)), **options)
+
+    monkeypatch.setattr(asyncio, "start_server", start_and_note)
+    async with holder(broker.ports), connect(broker.ports):
+        sockets = [each.get_extra_info("socket") for each in writers]
+        assert [bool(each.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)) for each in sockets] == [True, True]
 
 
 async def test_a_guest_that_has_left_leaves_nothing_behind(broker):
