@@ -345,9 +345,9 @@ async def test_plans_leave_the_user_four_operations_and_a_stop_waits_for_room(tm
 async def test_a_target_is_tried_only_so_often_in_a_day(tmp_path):
     async with Trader(tmp_path) as trader:
         await trader.do("protect KGHM sl=275 tp=283")
-        for _ in range(20):
+        for pause in (2, 4, 8, 16, 32, 64, 128, 256, 0):
             trader.others("buy", 1, "283")
-            await asyncio.sleep(150)
+            await asyncio.sleep(pause + 10)
         assert (trader.broker.received(Operation.CANCEL), await trader.resting()) == (8, ["sell 42 272.25 stop 275"])
         assert "tried 8 times" in trader.state.plans.status(trader.plans()[0]).paused
 
