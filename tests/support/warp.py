@@ -112,6 +112,7 @@ def warped_runner():
     selector = _Selector()
     with (
         _counting_corba_calls(),
+        mock.patch("textual._time.win_sleep", asyncio.sleep, create=True),  # on Windows its timers wait in real time
         mock.patch.object(time, "monotonic", lambda: 1000 + selector.read_clock()),
         mock.patch.object(
             time, "time", lambda: START.timestamp() + wall.skipped + wall.wrong_by + selector.read_clock()
