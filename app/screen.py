@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from rich.color import ColorSystem
 from rich.console import Console
-from textual import messages, on
+from textual import events, messages, on
 from textual._compositor import CompositorUpdate
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -85,6 +85,10 @@ class TiledScreen(Screen[None], inherit_bindings=False):
 
     def compose(self) -> ComposeResult:
         yield from self._widgets
+
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        """It comes only at the start, when every widget has just been styled."""
+        event.refresh_styles = False
 
     def on_resize(self) -> None:
         self._resized()

@@ -51,6 +51,8 @@ class Terminal(App[None], inherit_bindings=False):
         self._theme_name: str = profile.theme
         self._tones = StyleCache({})
         self._apply_theme()
+        self.stylesheet.set_variables(self.get_css_variables())
+        self._styled_in = self.theme
         if self.no_color:
             self._filters.append(NoColor())  # Textual's own choice is grey
         self._bindings = bindings_map(
@@ -161,6 +163,12 @@ class Terminal(App[None], inherit_bindings=False):
         self._apply_theme()
         self.tiled_screen.redraw_all()
         return self._theme_name
+
+    def refresh_css(self, animate: bool = True) -> None:
+        """Textual would parse the CSS again for the first theme, which it already has, before the first quote."""
+        if self.theme != self._styled_in:
+            self._styled_in = self.theme
+            super().refresh_css(animate)
 
     def act(self, act: Callable[[], None]) -> None:
         with self._acting():

@@ -254,7 +254,7 @@ def _start(name: str, feed: Feed, home: Path) -> float:
 
 def start() -> Iterator[Row]:
     with Feed() as feed, homes.home() as home:
-        runs = [(_start("arkusz", feed, home), _start("bare_grid", feed, home)) for _ in range(7)]
+        runs = [(_start("arkusz", feed, home), _start("bare_grid", feed, home)) for _ in range(21)]
     ours, grid = map(statistics.median, zip(*runs, strict=True))
     yield "Start to first quote", ms(ours), f"grid {ms(grid)}", "≤ 2× grid", ours <= 2 * grid
 

@@ -23,7 +23,8 @@ class KeyFooter(Footer):
     def __init__(self, offered: Callable[[], Sequence[Binding]]) -> None:
         super().__init__()
         self._offered = offered
-        self._keys = [FooterKey("", "", "", "") for _key in range(_MOST_KEYS)]
+        # Each would add this class on being mounted, and be styled a second time.
+        self._keys = [FooterKey("", "", "", "", classes="-compact") for _key in range(_MOST_KEYS)]
 
     def compose(self) -> ComposeResult:
         yield from self._keys
