@@ -175,7 +175,7 @@ def replay(
     for key, quantity in (earlier or {}).items():
         holding(key).add(unknown_lot(quantity))
     for _day, of_day in groupby(entries, key=attrgetter("day")):
-        late = []
+        late: dict[str, list[Entry]] = {}
         for entry in of_day:
             held = holding(key := key_of(entry))
             if entry.kind is EntryKind.SPLIT:
@@ -185,9 +185,12 @@ def replay(
             elif entry.kind is EntryKind.EXPIRY:
                 closings += held.expire(entry)
             elif entry.second is None and not held.is_derivative and -entry.quantity > held.quantity:
-                late.append(entry)  # rows without a time may be out of order, and shares cannot be sold short
+                late.setdefault(key, []).append(entry)  # rows without a time may be out of order, and cannot be short
+            elif key in late and entry.quantity < 0:
+                late[key].append(entry)  # or it would take the earlier sale's lots
             else:
                 closings += held.trade(entry)
-        for entry in late:
-            closings += holding(key_of(entry)).trade(entry)
+        for key, sales in late.items():
+            for entry in sales:
+                closings += holding(key).trade(entry)
     return holdings, closings

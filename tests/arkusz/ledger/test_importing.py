@@ -54,6 +54,22 @@ def test_the_order_and_overlap_of_imports_change_nothing(new_books, history, dat
     assert (pieces.gains(), added) == (whole.gains(), len(history))
 
 
+@pytest.mark.parametrize("bought_later", [0, 20])
+@pytest.mark.parametrize("layout", [financial, finance])
+def test_a_days_sales_keep_their_order_in_a_file_without_times(new_books, layout, bought_later):
+    history = [
+        Deal("2026-03-02", 10, "20.00"),
+        Deal("2026-03-06", -20, "25.00", clock="10:00:00"),
+        Deal("2026-03-06", -10, "26.00", clock="11:00:00"),
+    ]
+    purchase = [Deal("2026-03-06", bought_later, "30.00", clock="09:30:00")] if bought_later else []
+    timed, untimed = new_books(), new_books()
+    timed.add(trades([history[0], *purchase, *history[1:]]))
+    untimed.add(layout([*history, *purchase]))
+
+    assert untimed.gains() == timed.gains()
+
+
 def resaved(text):
     """As spreadsheets save it again."""
     rows = list(csv.reader(io.StringIO(text.lstrip("\ufeff")), delimiter=";"))
