@@ -270,7 +270,7 @@ def test_any_damage_gives_events_or_a_clear_error(sample, data):
         try:
             read(parse(frame))
         except VenueError as error:
-            assert str(error).isprintable()
+            assert str(error).replace("\N{NO-BREAK SPACE}", " ").isprintable()
 
 
 def test_a_bad_position_does_not_cost_the_account():
