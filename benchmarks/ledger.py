@@ -8,7 +8,7 @@ from random import Random
 
 from benchmarks import homes, market
 from benchmarks.feed import Feed
-from benchmarks.programs import Program, time_and_memory
+from benchmarks.programs import Program, seconds_to_first_quote, time_and_memory
 from benchmarks.report import Row, ms
 
 _ROWS = 100_000
@@ -18,7 +18,7 @@ _SCREENS = {"3": "Lots", "1": "Working orders"}
 def ledger() -> Iterator[Row]:
     with Feed() as feed, homes.home() as empty, homes.home() as small, homes.home() as large:
         (seconds, size), (fewer_seconds, smaller_size) = _import(large, _ROWS), _import(small, _ROWS // 4)
-        runs = [[_start(feed, home) for home in (large, empty)] for _ in range(7)]
+        runs = [[seconds_to_first_quote("arkusz", feed, home) for home in (large, empty)] for _ in range(7)]
         with Program("arkusz", feed, large) as program:
             program.wait_for_marker(0)
             keys = [program.type(key, until=text) for _ in range(20) for key, text in _SCREENS.items()]
@@ -28,11 +28,6 @@ def ledger() -> Iterator[Row]:
     ours, without = map(statistics.median, zip(*runs, strict=True))
     yield "Start to first quote with them", ms(ours), f"without {ms(without)}", "≤ 1.1× without", ours <= 1.1 * without
     yield "Slowest screen change while they are read", ms(max(keys)), "", "< 100 ms", max(keys) < 0.1
-
-
-def _start(feed: Feed, home: Path) -> float:
-    with Program("arkusz", feed, home) as program:
-        return program.wait_for_marker(0) - program.began
 
 
 def _import(home: Path, rows: int) -> tuple[float, float]:

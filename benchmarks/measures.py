@@ -24,7 +24,7 @@ from benchmarks import homes, market
 from benchmarks.feed import Feed, burst_slot
 from benchmarks.history import history
 from benchmarks.ledger import ledger
-from benchmarks.programs import SIZE, Program, command
+from benchmarks.programs import SIZE, Program, command, seconds_to_first_quote
 from benchmarks.report import Row, ms
 
 RATE = 2000
@@ -245,16 +245,12 @@ def idle() -> Iterator[Row]:
     yield "CPU with heartbeats only", f"{cpu:.1f}%", "", "< 2%", cpu < 2
 
 
-def _start(name: str, feed: Feed, home: Path) -> float:
-    with Program(name, feed, home) as program:
-        took = program.wait_for_marker(0) - program.began
-        program.read_for(0.3)
-        return took
-
-
 def start() -> Iterator[Row]:
     with Feed() as feed, homes.home() as home:
-        runs = [(_start("arkusz", feed, home), _start("bare_grid", feed, home)) for _ in range(21)]
+        runs = [
+            (seconds_to_first_quote("arkusz", feed, home), seconds_to_first_quote("bare_grid", feed, home))
+            for _ in range(21)
+        ]
     ours, grid = map(statistics.median, zip(*runs, strict=True))
     yield "Start to first quote", ms(ours), f"grid {ms(grid)}", "≤ 2× grid", ours <= 2 * grid
 
@@ -296,7 +292,10 @@ def tenfold() -> Iterator[Row]:
                 program.type("\r", until="filter holds")
                 program.type("4/", until="The text to look for")
                 searches.append(program.type("4242\r", until="Wiadomość 4242" if feed is large else "Nothing"))
-        runs = [(_start("arkusz", large, large_home), _start("arkusz", usual, usual_home)) for _ in range(5)]
+        runs = [
+            (seconds_to_first_quote("arkusz", large, large_home), seconds_to_first_quote("arkusz", usual, usual_home))
+            for _ in range(5)
+        ]
     yield "10× the data: slowest search", ms(max(searches)), "", "< 100 ms", max(searches) < 0.1
     yield "10× the data: slowest screen change", ms(max(changes)), "", "< 100 ms", max(changes) < 0.1
     ours, before = map(statistics.median, zip(*runs, strict=True))

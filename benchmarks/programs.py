@@ -111,3 +111,10 @@ class Program:
                     f"The program has ended: {b''.join(each[1] for each in self.output)[-300:]!r}"
                 ) from error
             self.output.append((time.monotonic(), data))
+
+
+def seconds_to_first_quote(name: str, feed: Feed, home: Path) -> float:
+    with Program(name, feed, home) as program:
+        took = program.wait_for_marker(0) - program.began
+        program.read_for(0.3)
+        return took
